@@ -1,0 +1,38 @@
+package dev.lease;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * Identifies a value on a lease. Keys compare by identity, so only code that can see the key can see the value.
+ *
+ * @param <T> the value's type
+ */
+@SuppressWarnings("UnusedTypeParameter") // it types withValue and value
+public final class Key<T> {
+    private static final AtomicLong IDS = new AtomicLong();
+
+    final long id = IDS.getAndIncrement();
+    private final String name;
+
+    private Key(String name) {
+        this.name = name;
+    }
+
+    /**
+     * {@return a new key, distinct from every other, even one of the same name}
+     *
+     * @param <T> the value's type
+     * @param name for debugging only
+     */
+    public static <T> Key<T> named(String name) {
+        return new Key<>(requireNonNull(name, "name"));
+    }
+
+    /** {@return the key's name} */
+    @Override
+    public String toString() {
+        return name;
+    }
+}

@@ -1,0 +1,59 @@
+package dev.lease;
+
+import static java.util.Objects.requireNonNull;
+
+import java.lang.System.Logger.Level;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+
+/**
+ * Where errors go that have no caller to be thrown to: what a listener, timer task or clean-up action throws, and an
+ * executor's rejection of a listener. By default they are logged as warnings to the {@link System.Logger} named {@code
+ * dev.lease}.
+ */
+public final class LeaseErrors {
+    private static final AtomicReference<Consumer<? super Throwable>> HANDLER = new AtomicReference<>(LeaseErrors::log);
+
+    private LeaseErrors() {}
+
+    /**
+     * Replaces the handler for the whole process. This is for applications and tests; a library should leave it alone.
+     *
+     * @param handler called on the thread where the error arose; if it throws, both errors are logged
+     * @return the previous handler, so that it can be put back
+     */
+    public static Consumer<? super Throwable> setHandler(Consumer<? super Throwable> handler) {
+        return HANDLER.getAndSet(requireNonNull(handler, "handler"));
+    }
+
+    /**
+     * Passes an error to the handler. Nothing that the handler throws comes out.
+     *
+     * @param error an error that nobody else can be told of
+     */
+    public static void report(Throwable error) {
+        requireNonNull(error, "error");
+        try {
+            requireNonNull(HANDLER.get()).accept(error);
+        } catch (Throwable handlerError) {
+            log(error);
+            log(handlerError);
+        }
+    }
+
+    static void runReporting(Runnable task) {
+        try {
+            task.run();
+        } catch (Throwable error) {
+            report(error);
+        }
+    }
+
+    private static void log(Throwable error) {
+        try {
+            System.getLogger("dev.lease").log(Level.WARNING, "A lease callback failed", error);
+        } catch (Throwable ignored) {
+            // Nowhere is left to report to, and the remaining listeners must still run.
+        }
+    }
+}

@@ -1,0 +1,65 @@
+package dev.lease;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One registered action. Whoever swaps {@code action} for null has it: the sweep, the registering thread that finds the
+ * lease already ended, or a remover.
+ */
+final class Listener extends Entry implements Registration {
+    static final Consumer<Ending> NOTHING = ending -> {};
+
+    private static final VarHandle ACTION = Fields.handle(MethodHandles.lookup(), "action", Consumer.class);
+
+    /** Whether the action is the library's own, which cannot block, and runs before any user's. */
+    final boolean urgent;
+
+    @SuppressWarnings("unused") // read through ACTION
+    private @Nullable Consumer<? super Ending> action;
+
+    Listener(Consumer<? super Ending> action, boolean urgent) {
+        this.action = action;
+        this.urgent = urgent;
+    }
+
+    Listener listenTo(Node node) {
+        if (node.ending == null) {
+            Watch.add(node, this);
+        }
+        Ending ending = node.resolve();
+        if (ending != null) {
+            leave();
+            if (!urgent && node.relay != null && ending.timing != Ending.Timing.DEADLINE) {
+                Relay.mark(node, node.now()); // the sweep may still be on its way to deep descendants
+            }
+            fire(ending);
+        }
+        return this;
+    }
+
+    void fire(Ending ending) {
+        Consumer<? super Ending> taken = take();
+        if (taken != null) {
+            try {
+                taken.accept(ending.visible());
+            } catch (Throwable error) {
+                LeaseErrors.report(error);
+            }
+        }
+    }
+
+    @Override
+    public boolean remove() {
+        boolean removed = take() != null;
+        leave();
+        return removed;
+    }
+
+    @SuppressWarnings("unchecked") // the field's own type
+    private @Nullable Consumer<? super Ending> take() {
+        return (Consumer<? super Ending>) ACTION.getAndSet(this, (Consumer<?>) null);
+    }
+}

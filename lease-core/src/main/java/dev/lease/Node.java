@@ -1,0 +1,216 @@
+package dev.lease;
+
+import static java.util.Objects.requireNonNull;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** A lifetime in the tree. This class is the plain kind, which ends with its parent or when its owner says. */
+sealed class Node extends AbstractLease implements CancellableLease
+        permits TimedNode, ShortenedNode, LinkedNode, GraceNode, Anchor {
+    /*
+     * Knowing that a lease has ended is kept apart from telling anyone.
+     *
+     * Knowing. `ending` goes from null to a value once, by compare-and-set, and that settles every race on one node.
+     * A new node points at its parent and nothing points at it, so a check looks upward: it walks the parents for an
+     * ending and compares the effective deadline, fixed at birth, with the clock. If either says "maybe", settle()
+     * works out the endings from the top down and stores each. A node's ending is a function of its parents' stored
+     * endings and of the times of events (decide), so it does not matter who computes it, or when. Cancelling is a
+     * check followed by the same compare-and-set, which is why it loses to any earlier event.
+     *
+     * The walk visits `reach` nodes, at most MAX_REACH; beyond that an Anchor stands in for everything above. The
+     * recursion here and in Watch follows the same pointers, and so has the same bound.
+     *
+     * Telling. A node that someone listens to has a Watch, which is linked into its parents' watches and holds the
+     * timer. Every Ending is told by one Sweep: that of the winning cancel, or of the timer. A check never sweeps.
+     *
+     * Whoever ends a node writes `ending` and then reads `watch` and `relay`. Whoever starts to listen writes those
+     * and then checks for an ending. All are volatile, so at least one side sees the other.
+     */
+
+    static final int MAX_REACH = 64;
+
+    private static final AtomicLong SEQUENCE = new AtomicLong();
+    private static final VarHandle ENDING = Fields.handle(MethodHandles.lookup(), "ending", Ending.class);
+    private static final VarHandle WATCH = Fields.handle(MethodHandles.lookup(), "watch", Watch.class);
+    private static final VarHandle RELAY = Fields.handle(MethodHandles.lookup(), "relay", Relay.class);
+
+    /** The next node that a check visits. */
+    final @Nullable Node parent;
+
+    final @Nullable String name;
+    final boolean hasDeadline;
+    final long deadline;
+
+    /** Greater than the depth of every ancestor. */
+    final int depth;
+
+    final byte reach;
+
+    /** Whether a child may need to know when this node ended. Racy: a derive that races with the end comes after it. */
+    boolean hasChildren;
+
+    /** Whether a linked descendant may need to know which of two calls came first. Racy in the same way. */
+    boolean hasLinkBelow;
+
+    volatile @Nullable Ending ending;
+    volatile @Nullable Watch watch;
+    volatile @Nullable Relay relay;
+
+    /** A node that inherits its parent's deadline. */
+    Node(Environment environment, @Nullable Node parent, @Nullable String name) {
+        this(environment, parent, name, parent != null && parent.hasDeadline, parent == null ? 0 : parent.deadline);
+    }
+
+    Node(Environment environment, @Nullable Node parent, @Nullable String name, boolean hasDeadline, long deadline) {
+        this(
+                environment,
+                parent,
+                name,
+                hasDeadline,
+                deadline,
+                parent == null ? 0 : parent.depth + 1,
+                parent == null ? 1 : parent.reach + 1);
+    }
+
+    Node(
+            Environment environment,
+            @Nullable Node parent,
+            @Nullable String name,
+            boolean hasDeadline,
+            long deadline,
+            int depth,
+            int reach) {
+        super(environment);
+        this.parent = parent;
+        this.name = name;
+        this.hasDeadline = hasDeadline;
+        this.deadline = deadline;
+        this.depth = depth;
+        this.reach = (byte) reach;
+    }
+
+    @Override
+    final Node lifetime() {
+        return this;
+    }
+
+    /** The first parent, also across an anchor. */
+    @Nullable
+    Node upstream() {
+        return parent;
+    }
+
+    /** The ending as of now, or null. Reads the clock only if there is a deadline or something has ended above. */
+    final @Nullable Ending resolve() {
+        Ending known = ending;
+        if (known != null) {
+            return known;
+        }
+        if (seesEnding()) {
+            return settle(now());
+        }
+        if (hasDeadline) {
+            long now = now();
+            return isDue(now) ? settle(now) : null;
+        }
+        return null;
+    }
+
+    final boolean isDue(long now) {
+        return hasDeadline && deadline - now <= 0;
+    }
+
+    /** Whether any node within reach has a stored ending. */
+    final boolean seesEnding() {
+        for (Node node = this; node != null; node = node.parent) {
+            if (node.ending != null || (node instanceof LinkedNode linked && linked.other.seesEnding())) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Works out, stores and returns the ending, given that the clock has reached {@code now}. */
+    final @Nullable Ending settle(long now) {
+        Ending known = ending;
+        if (known != null) {
+            return known;
+        }
+        Ending decided = decide(now);
+        return decided == null ? null : store(decided);
+    }
+
+    /** The first event, other than a call on this node, that has ended it by {@code now}. */
+    @Nullable
+    Ending decide(long now) {
+        return parent == null ? null : parent.settle(now);
+    }
+
+    /** Stores the ending unless there is one, and returns whichever stands. */
+    final Ending store(Ending proposed) {
+        Ending earlier = (Ending) ENDING.compareAndExchange(this, (Ending) null, proposed);
+        return earlier == null ? proposed : earlier;
+    }
+
+    @Override
+    public final boolean cancel() {
+        return end(Reason.CANCELLED, null);
+    }
+
+    @Override
+    public final boolean cancel(Throwable cause) {
+        return end(Reason.CANCELLED, requireNonNull(cause, "cause"));
+    }
+
+    @Override
+    public final boolean cancel(Reason reason, @Nullable Throwable cause) {
+        return end(requireNonNull(reason, "reason"), cause);
+    }
+
+    @Override
+    public final void close() {
+        end(Reason.CLOSED, null);
+    }
+
+    private boolean end(Reason reason, @Nullable Throwable cause) {
+        Ending proposed = ending == null ? propose(reason, cause) : null;
+        boolean won = proposed != null && store(proposed) == proposed;
+        if (watch != null || relay != null) {
+            Ending actual = requireNonNull(ending);
+            // An owner who finds its own deadline passed does the timer's job, so as to leave no timer behind.
+            if (won || (actual.source == this && actual.timing == Ending.Timing.DEADLINE)) {
+                Sweep.run(actual);
+            }
+        }
+        return won;
+    }
+
+    /** The ending for a call made now, or null if an earlier event has ended this node. */
+    private @Nullable Ending propose(Reason reason, @Nullable Throwable cause) {
+        boolean endedAbove = seesEnding();
+        if (reason == Reason.CLOSED && cause == null && !endedAbove && !needsInstant()) {
+            return Ending.untimed(this, reason);
+        }
+        long now = now();
+        if ((endedAbove || isDue(now)) && settle(now) != null) {
+            return null;
+        }
+        return Ending.called(this, reason, cause, now, hasLinkBelow ? SEQUENCE.incrementAndGet() : 0);
+    }
+
+    /** Reading the system clock costs more than the rest of a close, so a close that nobody can time skips it. */
+    private boolean needsInstant() {
+        return hasDeadline || hasChildren || watch != null || environment.clock != SystemClock.INSTANCE;
+    }
+
+    final boolean replaceWatch(@Nullable Watch expected, @Nullable Watch replacement) {
+        return WATCH.compareAndSet(this, expected, replacement);
+    }
+
+    final boolean installRelay(Relay created) {
+        return RELAY.compareAndSet(this, (Relay) null, created);
+    }
+}

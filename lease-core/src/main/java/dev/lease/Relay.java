@@ -1,0 +1,134 @@
+package dev.lease;
+
+import java.lang.ref.WeakReference;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The downward links that carry an ending to the {@link Anchor}s below a node. Only very deep trees have them. */
+final class Relay {
+    /*
+     * Every ancestor of an anchor has a relay, which lists those of its children that lead to an anchor. The links are
+     * weak, so that an abandoned deep chain is garbage like any other lease. Dead links are dropped when the list has
+     * doubled. A relay is installed only after its node has been listed with its parents, so the path above an
+     * installed relay is always whole. The monitor guards `below` and `purgeAt`.
+     *
+     * mark() only stores endings, and any number of threads may run it over the same nodes. Links are dropped by the
+     * sweep that owns the node's ending, and only after it has marked everything. So a thread that meets a subtree
+     * which another is still marking finishes the job itself, and never waits.
+     */
+
+    private final List<WeakReference<Node>> below = new ArrayList<>(1);
+    private int purgeAt = 8;
+    private final WeakReference<Node> self;
+    private volatile @Nullable Anchor anchor;
+
+    private Relay(Node node) {
+        self = new WeakReference<>(node);
+    }
+
+    /** An anchor that ends when {@code node} does. The node's children share it. */
+    static Anchor anchorBelow(Node node) {
+        Relay relay = node.relay;
+        Anchor shared = relay == null ? null : relay.anchor;
+        if (shared != null) {
+            return shared;
+        }
+        Anchor created = new Anchor(node);
+        if (node.resolve() != null) {
+            created.pull(node.now());
+            return created;
+        }
+        relay = of(node);
+        relay.add(new WeakReference<>(created));
+        created.pull(node.now()); // an ending may have passed before the links were there
+        relay.anchor = created;
+        return created;
+    }
+
+    /** The node's relay, made if need be. The recursion stops at the next anchor, whose source has a relay already. */
+    private static Relay of(Node node) {
+        Relay relay = node.relay;
+        while (relay == null) {
+            Relay created = new Relay(node);
+            created.listWith(node.parent);
+            if (node instanceof LinkedNode linked) {
+                created.listWith(linked.other);
+            }
+            if (!node.installRelay(created)) {
+                created.self.clear();
+            } else if (node instanceof GraceNode grace && node.parent != null && node.parent.resolve() != null) {
+                timeGrace(grace);
+            }
+            relay = node.relay;
+        }
+        return relay;
+    }
+
+    private void listWith(@Nullable Node parent) {
+        if (parent != null && parent.ending == null) {
+            of(parent).add(self);
+        }
+    }
+
+    private synchronized void add(WeakReference<Node> link) {
+        if (below.size() >= purgeAt) {
+            below.removeIf(dead -> dead.refersTo(null));
+            purgeAt = 2 * below.size() + 8;
+        }
+        below.add(link);
+    }
+
+    synchronized List<Node> children() {
+        List<Node> live = new ArrayList<>(below.size());
+        for (WeakReference<Node> link : below) {
+            Node child = link.get();
+            if (child != null) {
+                live.add(child);
+            }
+        }
+        return live;
+    }
+
+    /** Drops this node's links, upward and downward. */
+    synchronized void dissolve() {
+        self.clear();
+        below.clear();
+    }
+
+    /** Stores an ending in every anchor that ends with {@code ended}, and returns the ended nodes that it visited. */
+    static List<Node> mark(Node ended, long now) {
+        List<Node> visited = new ArrayList<>();
+        Set<Node> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+        ArrayDeque<Node> pending = new ArrayDeque<>();
+        pending.add(ended);
+        for (Node node = pending.poll(); node != null; node = pending.poll()) {
+            visited.add(node);
+            Relay relay = node.relay;
+            for (Node child : relay == null ? List.<Node>of() : relay.children()) {
+                Ending ending = child.settle(now);
+                if (child instanceof GraceNode grace && (ending == null || ending.timing == Ending.Timing.GRACE)) {
+                    timeGrace(grace);
+                }
+                // Below someone else's deadline there is nothing to do: everything there can read the clock.
+                boolean mustMark =
+                        ending != null && (ending == ended.ending || ending.timing != Ending.Timing.DEADLINE);
+                if (mustMark && seen.add(child)) {
+                    pending.add(child);
+                }
+            }
+        }
+        return visited;
+    }
+
+    /** The anchors below cannot see a grace period run out, so it needs a timer even if nobody listens. */
+    private static void timeGrace(GraceNode grace) {
+        if (grace.ending == null) {
+            LeaseErrors.runReporting(() -> new Listener(Listener.NOTHING, true).listenTo(grace));
+        }
+    }
+}

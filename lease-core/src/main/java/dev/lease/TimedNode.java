@@ -1,0 +1,23 @@
+package dev.lease;
+
+import org.jspecify.annotations.Nullable;
+
+/** A node with a deadline of its own, strictly earlier than any that it inherits. */
+final class TimedNode extends Node {
+    final long budget;
+
+    TimedNode(Environment environment, @Nullable Node parent, @Nullable String name, long now, long budget) {
+        super(environment, parent, name, true, now + budget);
+        this.budget = budget;
+    }
+
+    @Override
+    @Nullable
+    Ending decide(long now) {
+        Ending inherited = super.decide(now);
+        if (inherited != null) {
+            return inherited.happenedBefore(deadline) ? inherited : Ending.expired(this);
+        }
+        return isDue(now) ? Ending.expired(this) : null;
+    }
+}

@@ -1,0 +1,201 @@
+package dev.lease;
+
+import static dev.lease.TimerWheel.NEVER;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Drives one {@link TimerWheel} for each stripe of threads by {@link System#nanoTime()}. */
+final class TimerService {
+    /*
+     * Arming and disarming lock only the caller's own wheel. The driver, which is whichever thread of the TimerCrew
+     * has that role, sleeps until `wakeAt`; arming disturbs it only for a timer that is due before then. A promise to
+     * wake is kept even if its timer is removed, so a stream of short-lived timers costs one wake-up for each timeout
+     * period, not one each.
+     *
+     * The driver never naps longer than `idleNanos`, and resigns after such a nap if no timer is left. If timers are
+     * left but nothing happened, it dozes until the next is due, so an idle process does not wake. The thread that
+     * empties a wheel rouses a dozing driver, which would otherwise linger.
+     *
+     * The driver sets `wakeAt` to NEVER and `dozing` to true before it looks at the wheels; other threads change a wheel
+     * and then read those. So either the driver sees the change, or they see that they must tell it. The monitor guards
+     * writes to `wakeAt`, and `promised` and `driver`. Times are nanoseconds since `origin`.
+     */
+
+    private final long origin = System.nanoTime();
+    private final long idleNanos;
+    private final TimerCrew crew;
+    private final Wheel[] wheels = new Wheel[Stripe.COUNT];
+
+    private volatile long wakeAt = NEVER;
+    private volatile boolean dozing;
+    private long promised = NEVER;
+    private @Nullable Thread driver;
+
+    TimerService(ThreadFactory threads, long idleNanos) {
+        this.idleNanos = idleNanos;
+        this.crew = new TimerCrew(threads, idleNanos, this::drive);
+        for (int i = 0; i < wheels.length; i++) {
+            wheels[i] = new Wheel(origin);
+        }
+    }
+
+    Registration schedule(long dueNanoTime, Runnable task) {
+        Wheel wheel = wheels[Stripe.index()];
+        Task timer = new Task(wheel, task);
+        long due;
+        synchronized (wheel) {
+            due = wheel.add(timer, dueNanoTime);
+        }
+        if (due < wakeAt) {
+            wakeBy(due);
+        }
+        return timer;
+    }
+
+    private void wakeBy(long due) {
+        Thread current;
+        synchronized (this) {
+            promised = Math.min(promised, due);
+            current = driver;
+            if (current != null) {
+                wakeAt = Math.min(wakeAt, due);
+            }
+        }
+        if (current == null) {
+            crew.requestDriver();
+        } else {
+            LockSupport.unpark(current);
+        }
+    }
+
+    /** Drives until the crew wants this thread to run tasks, or no timer is left. Returns whether any may be left. */
+    private boolean drive() {
+        long quietSince = elapsed();
+        while (true) {
+            boolean quiet = elapsed() - quietSince >= idleNanos;
+            synchronized (this) {
+                driver = Thread.currentThread();
+                wakeAt = NEVER;
+                dozing = quiet;
+            }
+            long now = elapsed();
+            List<Runnable> due = new ArrayList<>();
+            long next = advance(now, due);
+            long patience = crew.offer(due);
+            if (patience == 0) {
+                resign(true);
+                return true;
+            }
+            if (quiet && next == NEVER && patience == NEVER && resign(false)) {
+                return false;
+            }
+            if (patience != NEVER) {
+                next = Math.min(next, now + patience);
+            }
+            long until = plan(now, quiet && next != NEVER ? next : Math.min(next, now + idleNanos));
+            Thread.interrupted(); // an interrupt means nothing to the timer, and would turn parking into spinning
+            if (!quiet || dozing) {
+                LockSupport.parkNanos(this, until - elapsed());
+            }
+            if (!due.isEmpty() || (quiet && !dozing)) {
+                quietSince = elapsed();
+            }
+        }
+    }
+
+    private long advance(long now, List<Runnable> due) {
+        Consumer<TimerWheel.Timer> collect = timer -> due.add(((Task) timer).take());
+        long next = NEVER;
+        for (Wheel wheel : wheels) {
+            synchronized (wheel) {
+                wheel.advance(origin + now, collect);
+                next = Math.min(next, wheel.nextWork());
+            }
+        }
+        return next;
+    }
+
+    /** Publishes when the driver will next look. A due promise is kept if a timer was armed during this look. */
+    private synchronized long plan(long now, long next) {
+        if (wakeAt == NEVER && promised <= now) {
+            promised = NEVER;
+        }
+        long until = Math.min(next, promised);
+        wakeAt = until;
+        return until;
+    }
+
+    /** Gives up the role; unless forced, only if no timer has been armed since the wheels were last looked at. */
+    private synchronized boolean resign(boolean forced) {
+        if (!forced && wakeAt != NEVER) {
+            return false;
+        }
+        driver = null;
+        dozing = false;
+        wakeAt = NEVER;
+        return true;
+    }
+
+    private void rouse() {
+        Thread current;
+        synchronized (this) {
+            dozing = false;
+            current = driver;
+        }
+        LockSupport.unpark(current);
+    }
+
+    private long elapsed() {
+        return System.nanoTime() - origin;
+    }
+
+    private final class Wheel extends TimerWheel {
+        Wheel(long origin) {
+            super(origin);
+        }
+
+        boolean disarm(Task timer) {
+            boolean emptied;
+            synchronized (this) {
+                if (!remove(timer)) {
+                    return false;
+                }
+                timer.take();
+                emptied = isEmpty();
+            }
+            if (emptied && dozing) {
+                rouse();
+            }
+            return true;
+        }
+    }
+
+    private static final class Task extends TimerWheel.Timer implements Registration {
+        private static final Runnable GONE = () -> {};
+
+        private final Wheel wheel;
+        private Runnable action;
+
+        Task(Wheel wheel, Runnable action) {
+            this.wheel = wheel;
+            this.action = action;
+        }
+
+        /** Requires the wheel's lock. */
+        Runnable take() {
+            Runnable taken = action;
+            action = GONE;
+            return taken;
+        }
+
+        @Override
+        public boolean remove() {
+            return wheel.disarm(this);
+        }
+    }
+}

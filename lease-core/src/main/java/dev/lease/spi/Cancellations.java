@@ -1,0 +1,57 @@
+package dev.lease.spi;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
+import java.io.InterruptedIOException;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.nio.channels.ClosedChannelException;
+import java.util.concurrent.CancellationException;
+
+/** The errors that go with a cancellation: the one to give the consumer, and the ones to keep from global hooks. */
+public final class Cancellations {
+    /** Further than any real chain of wrappers, and the way out of a cycle. */
+    private static final int MAX_CAUSES = 256;
+
+    private Cancellations() {}
+
+    /**
+     * {@return a new exception for an ended lease} Unlike {@link dev.lease.Ending#toException()}, its message also says
+     * how the ending reached this lease, and what this lease had asked for.
+     *
+     * @param ended a lease that has ended
+     * @throws IllegalArgumentException if it is active
+     */
+    public static LeaseEndedException exceptionOf(Lease ended) {
+        try {
+            requireNonNull(ended, "ended").ensureActive();
+        } catch (LeaseEndedException exception) {
+            return exception;
+        }
+        throw new IllegalArgumentException("the lease has not ended: " + ended);
+    }
+
+    /**
+     * {@return whether an error, raised by work that had been told to stop, is just its way of stopping} That is so if
+     * it, or any of its causes, is a lease's ending, a cancellation, an interrupt, or a socket or channel being closed.
+     * Drop such an error. Report any other to the runtime's hook for undeliverable errors.
+     *
+     * @param error what the work failed with after it had lost to the lease or the consumer
+     */
+    public static boolean isProvoked(Throwable error) {
+        Throwable link = requireNonNull(error, "error");
+        for (int i = 0; link != null && i < MAX_CAUSES; i++, link = link.getCause()) {
+            if (link instanceof LeaseEndedException
+                    || link instanceof CancellationException
+                    || link instanceof InterruptedException
+                    || (link instanceof InterruptedIOException && !(link instanceof SocketTimeoutException))
+                    || link instanceof ClosedChannelException
+                    || link.getClass() == SocketException.class) {
+                return true;
+            }
+        }
+        return false;
+    }
+}
