@@ -7,4 +7,5 @@ module dev.lease {
     exports dev.lease.diagnostics;
     exports dev.lease.jdk;
     exports dev.lease.spi;
+    exports dev.lease.wire;
 }
