@@ -1,0 +1,594 @@
+package dev.lease.jdk;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.CancellableLease;
+import dev.lease.Deadline;
+import dev.lease.Ending;
+import dev.lease.Lease;
+import dev.lease.Registration;
+import dev.lease.spi.BlockingResult;
+import dev.lease.spi.InterruptFence;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bridges between leases and {@link CompletableFuture}, {@link CompletionStage} and {@link Future}.
+ *
+ * <p>Each method that returns a future returns a new one. If the lease wins, it fails with a {@link
+ * dev.lease.LeaseEndedException} and does not read as cancelled. Completing it in any way, as {@code cancel} and {@code
+ * orTimeout} do, gives up the work. Cancelling a stage that depends on it does not, as is usual for futures.
+ *
+ * <p>Its dependents run on the thread that completes it, which may be the one that ends the lease or a timer's. A
+ * failure of the work that comes too late goes to {@link dev.lease.LeaseErrors}, unless the cancellation provoked it or
+ * the work is shared.
+ */
+public final class LeaseFutures {
+    private LeaseFutures() {}
+
+    /**
+     * {@return a future with the outcome of shared work, or the lease's ending if that comes first} The work is left
+     * alone: the end of the lease, or cancelling the result, only stops the waiting. To cancel the work too, use {@link
+     * #bindOwned(Lease, CompletionStage) bindOwned}.
+     *
+     * <p>A {@code CompletableFuture} keeps nothing of a wait that was given up, so a long-lived one may be bound any
+     * number of times.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param stage the work
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> bind(
+            Lease lease, CompletionStage<? extends T> stage) {
+        return bind(lease, stage, false, LateOutcomes.DROP);
+    }
+
+    /**
+     * {@return a {@link #bind(Lease, CompletionStage) bind} that stays to release a late value} This suits work that
+     * cannot be stopped, and whose result is the caller's alone.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param stage the work
+     * @param discard releases a non-null value that came too late to be delivered
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> bind(
+            Lease lease, CompletionStage<? extends T> stage, Consumer<? super T> discard) {
+        return bind(lease, stage, false, discard);
+    }
+
+    /**
+     * {@return a future with the outcome of the caller's own work, or the lease's ending if that comes first} The end
+     * of the lease, or cancelling the result, calls {@code cancel(true)} on the work. On a plain {@code
+     * CompletableFuture} that reaches neither its task nor earlier stages; to reach those, give them a lease with
+     * {@link #defer(Lease, Function) defer}.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param stage the work
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> bindOwned(
+            Lease lease, CompletionStage<? extends T> stage) {
+        return bind(lease, stage, true, LateOutcomes.DROP);
+    }
+
+    /**
+     * {@return a {@link #bindOwned(Lease, CompletionStage) bindOwned} with a discard hook} Once the work's future is
+     * cancelled, {@code complete} returns false to its producer, which must release that value itself.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param stage the work
+     * @param discard releases a non-null value that came too late to be delivered
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> bindOwned(
+            Lease lease, CompletionStage<? extends T> stage, Consumer<? super T> discard) {
+        return bind(lease, stage, true, discard);
+    }
+
+    /**
+     * {@return the outcome of work that is started now, under a child lease of its own} Under an ended parent it is not
+     * started. Cancelling the result ends the child as {@code CANCELLED}, and the work's outcome ends it as {@code
+     * CLOSED}. What the function throws fails the result.
+     *
+     * <p>The stage that the function returns is owned, and is cancelled when the child ends. To protect a shared one,
+     * return {@code bind(lease, shared)}.
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param work starts the work, on this thread
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> defer(
+            Lease parent, Function<? super Lease, ? extends CompletionStage<? extends T>> work) {
+        return defer(parent, work, LateOutcomes.DROP);
+    }
+
+    /**
+     * {@return a {@link #defer(Lease, Function) defer} with a discard hook}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param work starts the work, on this thread
+     * @param discard releases a non-null value that came too late to be delivered
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> defer(
+            Lease parent,
+            Function<? super Lease, ? extends CompletionStage<? extends T>> work,
+            Consumer<? super T> discard) {
+        return start(child(parent), work, discard);
+    }
+
+    /**
+     * {@return a {@link #defer(Lease, Function) defer} whose child has a timeout}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from this call
+     * @param work starts the work, on this thread
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> defer(
+            Lease parent, Duration timeout, Function<? super Lease, ? extends CompletionStage<? extends T>> work) {
+        return defer(parent, timeout, work, LateOutcomes.DROP);
+    }
+
+    /**
+     * {@return a {@link #defer(Lease, Function) defer} with a timeout and a discard hook}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from this call
+     * @param work starts the work, on this thread
+     * @param discard releases a non-null value that came too late to be delivered
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> defer(
+            Lease parent,
+            Duration timeout,
+            Function<? super Lease, ? extends CompletionStage<? extends T>> work,
+            Consumer<? super T> discard) {
+        return start(child(parent, timeout), work, discard);
+    }
+
+    /**
+     * {@return the outcome of a blocking task that runs on an executor, under a child lease of its own} The child is
+     * also {@link Lease#current()} there. The task is skipped if the child ends while it is queued, and is never
+     * interrupted. The executor's rejection fails the result.
+     *
+     * <p>The result fails as soon as the child ends, when the task may still be running.
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work
+     * @param executor runs the task
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> blocking(
+            Lease parent, LeaseTask<? extends T> task, Executor executor) {
+        return blocking(parent, task, executor, LateOutcomes.DROP);
+    }
+
+    /**
+     * {@return a {@link #blocking(Lease, LeaseTask, Executor) blocking} with a discard hook}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work
+     * @param executor runs the task
+     * @param discard releases a non-null value that came too late to be delivered
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> blocking(
+            Lease parent, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
+        return submit(child(parent), task, executor, discard);
+    }
+
+    /**
+     * {@return a {@link #blocking(Lease, LeaseTask, Executor) blocking} whose child has a timeout}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from this call
+     * @param task the blocking work
+     * @param executor runs the task
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> blocking(
+            Lease parent, Duration timeout, LeaseTask<? extends T> task, Executor executor) {
+        return blocking(parent, timeout, task, executor, LateOutcomes.DROP);
+    }
+
+    /**
+     * {@return a {@link #blocking(Lease, LeaseTask, Executor) blocking} with a timeout and a discard hook}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from this call
+     * @param task the blocking work
+     * @param executor runs the task
+     * @param discard releases a non-null value that came too late to be delivered
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> blocking(
+            Lease parent,
+            Duration timeout,
+            LeaseTask<? extends T> task,
+            Executor executor,
+            Consumer<? super T> discard) {
+        return submit(child(parent, timeout), task, executor, discard);
+    }
+
+    /**
+     * {@return a {@link #blocking(Lease, LeaseTask, Executor) blocking} whose thread is interrupted when the child
+     * ends} No interrupt outlasts the task. An interrupt closes any channel that the task is using, for all its users:
+     * see {@link InterruptFence}.
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work
+     * @param executor runs the task
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> blockingInterruptibly(
+            Lease parent, LeaseTask<? extends T> task, Executor executor) {
+        return blockingInterruptibly(parent, task, executor, LateOutcomes.DROP);
+    }
+
+    /**
+     * {@return a {@link #blockingInterruptibly(Lease, LeaseTask, Executor) blockingInterruptibly} with a discard hook}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work
+     * @param executor runs the task
+     * @param discard releases a non-null value that came too late to be delivered
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> blockingInterruptibly(
+            Lease parent, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
+        return submit(child(parent), interruptible(task), executor, discard);
+    }
+
+    /**
+     * {@return a {@link #blockingInterruptibly(Lease, LeaseTask, Executor) blockingInterruptibly} whose child has a
+     * timeout}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from this call
+     * @param task the blocking work
+     * @param executor runs the task
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> blockingInterruptibly(
+            Lease parent, Duration timeout, LeaseTask<? extends T> task, Executor executor) {
+        return blockingInterruptibly(parent, timeout, task, executor, LateOutcomes.DROP);
+    }
+
+    /**
+     * {@return a {@link #blockingInterruptibly(Lease, LeaseTask, Executor) blockingInterruptibly} with a timeout and a
+     * discard hook}
+     *
+     * @param <T> the result's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from this call
+     * @param task the blocking work
+     * @param executor runs the task
+     * @param discard releases a non-null value that came too late to be delivered
+     */
+    public static <T extends @Nullable Object> CompletableFuture<T> blockingInterruptibly(
+            Lease parent,
+            Duration timeout,
+            LeaseTask<? extends T> task,
+            Executor executor,
+            Consumer<? super T> discard) {
+        return submit(child(parent, timeout), interruptible(task), executor, discard);
+    }
+
+    /**
+     * Waits for shared work, and leaves it alone if the lease ends or this thread is interrupted. An unchecked failure
+     * of the work is thrown as it is.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param stage the work
+     * @return the work's value
+     * @throws dev.lease.LeaseEndedException if the lease ended first
+     * @throws CompletionException around a checked failure of the work
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T extends @Nullable Object> T await(Lease lease, CompletionStage<? extends T> stage)
+            throws InterruptedException {
+        return await(lease, stage, false, LateOutcomes.DROP);
+    }
+
+    /**
+     * Like {@link #await(Lease, CompletionStage) await}, with a discard hook.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param stage the work
+     * @param discard releases a non-null value that came too late to be delivered
+     * @return the work's value
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T extends @Nullable Object> T await(
+            Lease lease, CompletionStage<? extends T> stage, Consumer<? super T> discard) throws InterruptedException {
+        return await(lease, stage, false, discard);
+    }
+
+    /**
+     * Same as {@link #await(Lease, CompletionStage) await}, for the class that is both a stage and a future.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param future the work
+     * @return the work's value
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T extends @Nullable Object> T await(Lease lease, CompletableFuture<? extends T> future)
+            throws InterruptedException {
+        return await(lease, requireNonNull(future, "future"), false, LateOutcomes.DROP);
+    }
+
+    /**
+     * Like {@link #await(Lease, CompletionStage) await}, for any {@code Future}. One that is not a stage can only be
+     * waited for in {@code get()}, which the lease's end breaks with a fenced interrupt of this thread. A {@code
+     * ForkJoinTask} may be running in that call, and would see it.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param future the work
+     * @return the work's value
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T extends @Nullable Object> T await(Lease lease, Future<? extends T> future)
+            throws InterruptedException {
+        return awaitFuture(lease, future, false);
+    }
+
+    /**
+     * Like {@link #await(Lease, CompletionStage) await}, but calls {@code cancel(true)} on the work if the lease ends
+     * or this thread is interrupted.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param stage the work
+     * @return the work's value
+     * @throws dev.lease.LeaseEndedException if the lease ended first
+     * @throws CompletionException around a checked failure of the work
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T extends @Nullable Object> T awaitOwned(Lease lease, CompletionStage<? extends T> stage)
+            throws InterruptedException {
+        return await(lease, stage, true, LateOutcomes.DROP);
+    }
+
+    /**
+     * Like {@link #awaitOwned(Lease, CompletionStage) awaitOwned}, with a discard hook.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param stage the work
+     * @param discard releases a non-null value that came too late to be delivered
+     * @return the work's value
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T extends @Nullable Object> T awaitOwned(
+            Lease lease, CompletionStage<? extends T> stage, Consumer<? super T> discard) throws InterruptedException {
+        return await(lease, stage, true, discard);
+    }
+
+    /**
+     * Same as {@link #awaitOwned(Lease, CompletionStage) awaitOwned}, for the class that is both a stage and a future.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param future the work
+     * @return the work's value
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T extends @Nullable Object> T awaitOwned(Lease lease, CompletableFuture<? extends T> future)
+            throws InterruptedException {
+        return await(lease, requireNonNull(future, "future"), true, LateOutcomes.DROP);
+    }
+
+    /**
+     * Like {@link #awaitOwned(Lease, CompletionStage) awaitOwned}, for any {@code Future}.
+     *
+     * @param <T> the result's type
+     * @param lease the lease to follow, which is never ended from here
+     * @param future the work
+     * @return the work's value
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T extends @Nullable Object> T awaitOwned(Lease lease, Future<? extends T> future)
+            throws InterruptedException {
+        return awaitFuture(lease, future, true);
+    }
+
+    /**
+     * {@return a new future that succeeds with the lease's ending} Cancel it when it is no longer needed: that removes
+     * its listener, and does not end the lease.
+     *
+     * @param lease the lease to follow
+     */
+    public static CompletableFuture<Ending> done(Lease lease) {
+        CompletableFuture<Ending> done = new CompletableFuture<>();
+        Registration listening = requireNonNull(lease, "lease").onEnd(done::complete);
+        var unused = done.handle((ending, error) -> listening.remove());
+        return done;
+    }
+
+    /**
+     * {@return a future that succeeds after a delay on the lease's clock, or fails as soon as the lease ends}
+     *
+     * @param lease the lease to follow
+     * @param duration the delay; zero or negative for none
+     */
+    public static CompletableFuture<@Nullable Void> sleep(Lease lease, Duration duration) {
+        Deadline due = Deadline.after(requireNonNull(lease, "lease").clock(), requireNonNull(duration, "duration"));
+        BoundFuture<@Nullable Void> result = BoundFuture.observing(lease);
+        if (due.isExpired()) {
+            result.trySucceed(null);
+        } else if (result.binding.start()) {
+            result.binding.onStop(lease.clock().schedule(due.nanoTime(), () -> result.trySucceed(null))::remove);
+        }
+        return result;
+    }
+
+    // A child that nobody listens to is plain garbage, so it may be derived before the other arguments are checked.
+    private static CancellableLease child(Lease parent) {
+        return requireNonNull(parent, "parent").withCancel();
+    }
+
+    private static CancellableLease child(Lease parent, Duration timeout) {
+        return requireNonNull(parent, "parent").withTimeout(timeout);
+    }
+
+    private static <T extends @Nullable Object> CompletableFuture<T> bind(
+            Lease lease, CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard) {
+        BoundFuture<T> result = BoundFuture.observing(lease);
+        LeaseFutures.<T>follow(stage, owned, discard, result.binding::onStop, result::trySucceed, result::tryFail);
+        result.binding.start();
+        return result;
+    }
+
+    private static <T extends @Nullable Object> CompletableFuture<T> start(
+            CancellableLease child,
+            Function<? super Lease, ? extends CompletionStage<? extends T>> work,
+            Consumer<? super T> discard) {
+        requireNonNull(work, "work");
+        requireNonNull(discard, "discard");
+        BoundFuture<T> result = BoundFuture.owning(child);
+        if (result.binding.start()) {
+            try {
+                CompletionStage<? extends T> stage = requireNonNull(work.apply(child), "the work returned null");
+                LeaseFutures.<T>follow(
+                        stage, true, discard, result.binding::onStop, result::trySucceed, result::tryFail);
+            } catch (Throwable error) {
+                result.fail(error);
+            }
+        }
+        return result;
+    }
+
+    private static <T extends @Nullable Object> CompletableFuture<T> submit(
+            CancellableLease child, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
+        requireNonNull(task, "task");
+        requireNonNull(executor, "executor");
+        requireNonNull(discard, "discard");
+        BoundFuture<T> result = BoundFuture.owning(child);
+        if (result.binding.start()) {
+            try {
+                executor.execute(() -> result.run(task, discard));
+            } catch (Throwable rejection) {
+                result.fail(rejection);
+            }
+        }
+        return result;
+    }
+
+    private static <T extends @Nullable Object> LeaseTask<T> interruptible(LeaseTask<T> task) {
+        requireNonNull(task, "task");
+        return lease -> {
+            try (InterruptFence fence = InterruptFence.open(lease)) {
+                return task.call(lease);
+            }
+        };
+    }
+
+    private static <T extends @Nullable Object> T await(
+            Lease lease, CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard)
+            throws InterruptedException {
+        BlockingResult<T> result = new BlockingResult<>(lease);
+        boolean interrupted = Thread.currentThread().isInterrupted();
+        LeaseFutures.<T>follow(
+                stage,
+                owned,
+                discard,
+                result::onStop,
+                value -> !interrupted && result.succeed(value),
+                error -> !interrupted && result.fail(error));
+        result.start();
+        return result.await();
+    }
+
+    @SuppressWarnings("unchecked") // a future that is also a stage has one result
+    private static <T extends @Nullable Object> T awaitFuture(Lease lease, Future<? extends T> future, boolean owned)
+            throws InterruptedException {
+        if (requireNonNull(future, "future") instanceof CompletionStage) {
+            return await(lease, (CompletionStage<? extends T>) future, owned, LateOutcomes.DROP);
+        }
+        BlockingResult<T> result = new BlockingResult<>(lease);
+        if (owned) {
+            result.onStop(() -> future.cancel(true));
+        }
+        if (result.start()) {
+            try {
+                T value;
+                try (InterruptFence fence = InterruptFence.open(result.lease())) {
+                    value = future.get();
+                }
+                result.succeed(value);
+            } catch (InterruptedException interrupt) {
+                if (result.lease().isActive()) {
+                    Thread.currentThread().interrupt(); // not the fence's, so await() must see it
+                }
+            } catch (ExecutionException | RuntimeException | Error error) {
+                Throwable failure = unwrap(error, ExecutionException.class);
+                if (!result.fail(failure) && owned) {
+                    LateOutcomes.report(failure);
+                }
+            }
+        }
+        return result.await();
+    }
+
+    /** Offers a stage's outcome to a consumer, which says whether it took it. */
+    @SuppressWarnings("unchecked") // anyOf forgets the type
+    private static <T extends @Nullable Object> void follow(
+            CompletionStage<? extends T> stage,
+            boolean owned,
+            Consumer<? super T> discard,
+            Consumer<Runnable> onStop,
+            Predicate<T> succeed,
+            Predicate<Throwable> fail) {
+        CompletionStage<? extends T> source = requireNonNull(stage, "stage");
+        boolean shared = requireNonNull(discard, "discard") == LateOutcomes.DROP && !owned;
+        if (owned) {
+            onStop.accept(() -> cancel(stage));
+        } else if (shared && stage instanceof CompletableFuture<?> future) {
+            // A callback cannot be removed from a future, but anyOf unlinks itself from the one that lost.
+            CompletableFuture<Boolean> givenUp = new CompletableFuture<>();
+            source = (CompletionStage<? extends T>) CompletableFuture.anyOf(future, givenUp);
+            onStop.accept(() -> givenUp.complete(true));
+        }
+        var unused = source.handle((value, error) -> {
+            if (error == null) {
+                if (!succeed.test(value)) {
+                    LateOutcomes.<T>discard(value, discard);
+                }
+            } else {
+                Throwable failure = unwrap(error, CompletionException.class);
+                if (!fail.test(failure) && !shared) {
+                    LateOutcomes.report(failure);
+                }
+            }
+            return null;
+        });
+    }
+
+    private static void cancel(CompletionStage<?> stage) {
+        try {
+            stage.toCompletableFuture().cancel(true);
+        } catch (UnsupportedOperationException ignored) {
+            // A stage need not be cancellable. Its outcome is discarded when it comes.
+        }
+    }
+
+    private static Throwable unwrap(Throwable error, Class<?> wrapper) {
+        Throwable cause = error.getCause();
+        return cause != null && wrapper.isInstance(error) ? cause : error;
+    }
+}
