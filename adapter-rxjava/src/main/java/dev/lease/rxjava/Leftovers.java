@@ -1,0 +1,27 @@
+package dev.lease.rxjava;
+
+import dev.lease.spi.Cancellations;
+import io.reactivex.rxjava3.functions.Consumer;
+import io.reactivex.rxjava3.plugins.RxJavaPlugins;
+
+/** What becomes of a value or an error that its consumer will not get. */
+final class Leftovers {
+    /** The discard hook of a caller who gave none. */
+    static final Consumer<Object> IGNORE = value -> {};
+
+    private Leftovers() {}
+
+    static <T> void discard(T value, Consumer<? super T> discard) {
+        try {
+            discard.accept(value);
+        } catch (Throwable error) {
+            RxJavaPlugins.onError(error);
+        }
+    }
+
+    static void reportUnlessProvoked(Throwable error) {
+        if (!Cancellations.isProvoked(error)) {
+            RxJavaPlugins.onError(error);
+        }
+    }
+}

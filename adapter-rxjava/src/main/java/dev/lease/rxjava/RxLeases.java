@@ -1,0 +1,898 @@
+package dev.lease.rxjava;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.CancellableLease;
+import dev.lease.Deadline;
+import dev.lease.Ending;
+import dev.lease.Lease;
+import dev.lease.LeaseClock;
+import dev.lease.LeaseEndedException;
+import dev.lease.Registration;
+import dev.lease.jdk.LeaseTask;
+import dev.lease.jdk.RetryPolicy;
+import dev.lease.spi.InterruptFence;
+import io.reactivex.rxjava3.core.Completable;
+import io.reactivex.rxjava3.core.CompletableSource;
+import io.reactivex.rxjava3.core.Flowable;
+import io.reactivex.rxjava3.core.Maybe;
+import io.reactivex.rxjava3.core.MaybeSource;
+import io.reactivex.rxjava3.core.Observable;
+import io.reactivex.rxjava3.core.ObservableSource;
+import io.reactivex.rxjava3.core.Scheduler;
+import io.reactivex.rxjava3.core.Single;
+import io.reactivex.rxjava3.core.SingleSource;
+import io.reactivex.rxjava3.disposables.Disposable;
+import io.reactivex.rxjava3.functions.Consumer;
+import io.reactivex.rxjava3.functions.Function;
+import io.reactivex.rxjava3.plugins.RxJavaPlugins;
+import io.reactivex.rxjava3.schedulers.Schedulers;
+import io.reactivex.rxjava3.schedulers.TestScheduler;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Publisher;
+import org.reactivestreams.Subscription;
+
+/**
+ * Bridges between leases and RxJava's five types.
+ *
+ * <p><b>{@code bind}</b> follows the caller's lease. Under an ended lease the source is not subscribed to. When the
+ * lease ends, the source is disposed of and the consumer gets one {@link LeaseEndedException}, on the thread that
+ * notices the end, or after the item that is being emitted.
+ *
+ * <p><b>{@code defer…}</b> also gives each subscription a child lease, which ends as {@code CANCELLED} if the consumer
+ * disposes, and as {@code CLOSED} just before the source's terminal signal is passed on. What the function throws goes
+ * to {@code onError}.
+ *
+ * <p><b>{@code blocking…}</b> is {@code defer…} for a blocking task, for which the child is also {@link
+ * Lease#current()}. The consumer is failed as soon as the child ends, when the task may still be running. The task is
+ * never interrupted, whatever the scheduler, except by the twins whose names end in {@code Interruptibly}. No interrupt
+ * of theirs outlasts the task, but it closes any channel that the task is using: see {@link InterruptFence}.
+ *
+ * <p>A value that the source emits too late goes to the {@code discard} hook, if there is one. An error that comes too
+ * late goes to {@link RxJavaPlugins#onError}, unless the cancellation provoked it, and so does what the hook throws.
+ * Null arguments throw {@link NullPointerException} at once.
+ */
+public final class RxLeases {
+    private RxLeases() {}
+
+    /**
+     * {@return the source, stopped when the lease ends and failing with its ending} The error needs no demand. Under
+     * {@link Lease#background()} it is the source itself.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     */
+    public static <T> Flowable<T> bind(Lease lease, Flowable<T> source) {
+        requireNonNull(source, "source");
+        return lease == Lease.background()
+                ? source
+                : BoundFlowable.of(Terms.observing(lease, null), same -> source, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #bind(Lease, Flowable) bind} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Flowable<T> bind(Lease lease, Flowable<T> source, Consumer<? super T> discard) {
+        requireNonNull(source, "source");
+        return BoundFlowable.of(Terms.observing(lease, null), same -> source, discard);
+    }
+
+    /**
+     * {@return the source, stopped when the lease ends and failing with its ending} Under {@link Lease#background()} it
+     * is the source itself.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     */
+    public static <T> Observable<T> bind(Lease lease, Observable<T> source) {
+        requireNonNull(source, "source");
+        return lease == Lease.background()
+                ? source
+                : BoundObservable.of(Terms.observing(lease, null), same -> source, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #bind(Lease, Observable) bind} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Observable<T> bind(Lease lease, Observable<T> source, Consumer<? super T> discard) {
+        requireNonNull(source, "source");
+        return BoundObservable.of(Terms.observing(lease, null), same -> source, discard);
+    }
+
+    /**
+     * {@return the source, stopped when the lease ends and failing with its ending} Under {@link Lease#background()} it
+     * is the source itself.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     */
+    public static <T> Single<T> bind(Lease lease, Single<T> source) {
+        requireNonNull(source, "source");
+        return lease == Lease.background()
+                ? source
+                : BoundSingle.of(Terms.observing(lease, null), same -> source, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #bind(Lease, Single) bind} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Single<T> bind(Lease lease, Single<T> source, Consumer<? super T> discard) {
+        requireNonNull(source, "source");
+        return BoundSingle.of(Terms.observing(lease, null), same -> source, discard);
+    }
+
+    /**
+     * {@return the source, stopped when the lease ends and failing with its ending} Under {@link Lease#background()} it
+     * is the source itself.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     */
+    public static <T> Maybe<T> bind(Lease lease, Maybe<T> source) {
+        requireNonNull(source, "source");
+        return lease == Lease.background()
+                ? source
+                : BoundMaybe.of(Terms.observing(lease, null), same -> source, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #bind(Lease, Maybe) bind} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Maybe<T> bind(Lease lease, Maybe<T> source, Consumer<? super T> discard) {
+        requireNonNull(source, "source");
+        return BoundMaybe.of(Terms.observing(lease, null), same -> source, discard);
+    }
+
+    /**
+     * {@return the source, stopped when the lease ends and failing with its ending} Under {@link Lease#background()} it
+     * is the source itself.
+     *
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     */
+    public static Completable bind(Lease lease, Completable source) {
+        requireNonNull(source, "source");
+        return lease == Lease.background() ? source : BoundCompletable.of(Terms.observing(lease, null), same -> source);
+    }
+
+    /**
+     * {@return {@code bind} for {@code compose}, on any of the five types}
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     */
+    public static <T> LeaseTransformer<T> boundTo(Lease lease) {
+        return boundTo(lease, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #boundTo(Lease) boundTo} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> LeaseTransformer<T> boundTo(Lease lease, Consumer<? super T> discard) {
+        return new LeaseTransformer<>(lease, null, discard);
+    }
+
+    /**
+     * {@return a {@link #boundTo(Lease) boundTo} that delivers the lease's error on a scheduler} The source is still
+     * stopped at once, by the thread that notices the end, and its own signals stay on their threads.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param scheduler where the lease's error is delivered; it must outlive the subscription
+     */
+    public static <T> LeaseTransformer<T> boundTo(Lease lease, Scheduler scheduler) {
+        return boundTo(lease, scheduler, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #boundTo(Lease, Scheduler) boundTo} with a scheduler and a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param scheduler where the lease's error is delivered; it must outlive the subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> LeaseTransformer<T> boundTo(Lease lease, Scheduler scheduler, Consumer<? super T> discard) {
+        return new LeaseTransformer<>(lease, requireNonNull(scheduler, "scheduler"), discard);
+    }
+
+    /**
+     * {@return a {@code Flowable} that runs each subscription under a child lease of its own}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     */
+    public static <T> Flowable<T> deferFlowable(
+            Lease parent, Function<? super Lease, ? extends Publisher<? extends T>> work) {
+        return BoundFlowable.of(Terms.childOf(parent), work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferFlowable(Lease, Function) deferFlowable} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Flowable<T> deferFlowable(
+            Lease parent, Function<? super Lease, ? extends Publisher<? extends T>> work, Consumer<? super T> discard) {
+        return BoundFlowable.of(Terms.childOf(parent), work, discard);
+    }
+
+    /**
+     * {@return a {@link #deferFlowable(Lease, Function) deferFlowable} whose child has a timeout}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     */
+    public static <T> Flowable<T> deferFlowable(
+            Lease parent, Duration timeout, Function<? super Lease, ? extends Publisher<? extends T>> work) {
+        return BoundFlowable.of(Terms.childOf(parent, timeout), work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferFlowable(Lease, Function) deferFlowable} with a timeout and a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Flowable<T> deferFlowable(
+            Lease parent,
+            Duration timeout,
+            Function<? super Lease, ? extends Publisher<? extends T>> work,
+            Consumer<? super T> discard) {
+        return BoundFlowable.of(Terms.childOf(parent, timeout), work, discard);
+    }
+
+    /**
+     * {@return an {@code Observable} that runs each subscription under a child lease of its own}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     */
+    public static <T> Observable<T> deferObservable(
+            Lease parent, Function<? super Lease, ? extends ObservableSource<? extends T>> work) {
+        return BoundObservable.of(Terms.childOf(parent), work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferObservable(Lease, Function) deferObservable} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Observable<T> deferObservable(
+            Lease parent,
+            Function<? super Lease, ? extends ObservableSource<? extends T>> work,
+            Consumer<? super T> discard) {
+        return BoundObservable.of(Terms.childOf(parent), work, discard);
+    }
+
+    /**
+     * {@return a {@link #deferObservable(Lease, Function) deferObservable} whose child has a timeout}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     */
+    public static <T> Observable<T> deferObservable(
+            Lease parent, Duration timeout, Function<? super Lease, ? extends ObservableSource<? extends T>> work) {
+        return BoundObservable.of(Terms.childOf(parent, timeout), work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferObservable(Lease, Function) deferObservable} with a timeout and a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Observable<T> deferObservable(
+            Lease parent,
+            Duration timeout,
+            Function<? super Lease, ? extends ObservableSource<? extends T>> work,
+            Consumer<? super T> discard) {
+        return BoundObservable.of(Terms.childOf(parent, timeout), work, discard);
+    }
+
+    /**
+     * {@return a {@code Single} that runs each subscription under a child lease of its own}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     */
+    public static <T> Single<T> deferSingle(
+            Lease parent, Function<? super Lease, ? extends SingleSource<? extends T>> work) {
+        return BoundSingle.of(Terms.childOf(parent), work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferSingle(Lease, Function) deferSingle} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Single<T> deferSingle(
+            Lease parent,
+            Function<? super Lease, ? extends SingleSource<? extends T>> work,
+            Consumer<? super T> discard) {
+        return BoundSingle.of(Terms.childOf(parent), work, discard);
+    }
+
+    /**
+     * {@return a {@link #deferSingle(Lease, Function) deferSingle} whose child has a timeout}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     */
+    public static <T> Single<T> deferSingle(
+            Lease parent, Duration timeout, Function<? super Lease, ? extends SingleSource<? extends T>> work) {
+        return BoundSingle.of(Terms.childOf(parent, timeout), work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferSingle(Lease, Function) deferSingle} with a timeout and a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Single<T> deferSingle(
+            Lease parent,
+            Duration timeout,
+            Function<? super Lease, ? extends SingleSource<? extends T>> work,
+            Consumer<? super T> discard) {
+        return BoundSingle.of(Terms.childOf(parent, timeout), work, discard);
+    }
+
+    /**
+     * {@return a {@code Maybe} that runs each subscription under a child lease of its own}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     */
+    public static <T> Maybe<T> deferMaybe(
+            Lease parent, Function<? super Lease, ? extends MaybeSource<? extends T>> work) {
+        return BoundMaybe.of(Terms.childOf(parent), work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferMaybe(Lease, Function) deferMaybe} with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Maybe<T> deferMaybe(
+            Lease parent,
+            Function<? super Lease, ? extends MaybeSource<? extends T>> work,
+            Consumer<? super T> discard) {
+        return BoundMaybe.of(Terms.childOf(parent), work, discard);
+    }
+
+    /**
+     * {@return a {@link #deferMaybe(Lease, Function) deferMaybe} whose child has a timeout}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     */
+    public static <T> Maybe<T> deferMaybe(
+            Lease parent, Duration timeout, Function<? super Lease, ? extends MaybeSource<? extends T>> work) {
+        return BoundMaybe.of(Terms.childOf(parent, timeout), work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferMaybe(Lease, Function) deferMaybe} with a timeout and a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Maybe<T> deferMaybe(
+            Lease parent,
+            Duration timeout,
+            Function<? super Lease, ? extends MaybeSource<? extends T>> work,
+            Consumer<? super T> discard) {
+        return BoundMaybe.of(Terms.childOf(parent, timeout), work, discard);
+    }
+
+    /**
+     * {@return a {@code Completable} that runs each subscription under a child lease of its own}
+     *
+     * @param parent the caller's lease, which is never ended from here
+     * @param work makes the source for one subscription
+     */
+    public static Completable deferCompletable(
+            Lease parent, Function<? super Lease, ? extends CompletableSource> work) {
+        return BoundCompletable.of(Terms.childOf(parent), work);
+    }
+
+    /**
+     * {@return a {@link #deferCompletable(Lease, Function) deferCompletable} whose child has a timeout}
+     *
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the child's budget, counted from each subscription
+     * @param work makes the source for one subscription
+     */
+    public static Completable deferCompletable(
+            Lease parent, Duration timeout, Function<? super Lease, ? extends CompletableSource> work) {
+        return BoundCompletable.of(Terms.childOf(parent, timeout), work);
+    }
+
+    /**
+     * {@return a {@link #deferSingle(Lease, Function) deferSingle} for a future that the subscription owns} The
+     * parent's end, or disposal, calls {@code cancel(true)} on it. Its failure arrives without a {@link
+     * CompletionException} around it.
+     *
+     * <p>To wait for a shared future and leave it running, bind {@link Single#fromCompletionStage} instead.
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work starts the future for one subscription
+     */
+    public static <T> Single<T> deferFuture(
+            Lease parent, Function<? super Lease, ? extends CompletionStage<? extends T>> work) {
+        return deferFuture(parent, work, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #deferFuture(Lease, Function) deferFuture} with a discard hook} Once the future is cancelled,
+     * {@code complete} returns false to its producer, which must release that value itself.
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param work starts the future for one subscription
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Single<T> deferFuture(
+            Lease parent,
+            Function<? super Lease, ? extends CompletionStage<? extends T>> work,
+            Consumer<? super T> discard) {
+        requireNonNull(work, "work");
+        return deferSingle(parent, lease -> new FutureSource<T>(lease, work, discard), discard);
+    }
+
+    /**
+     * {@return a {@code Single} that calls a blocking task on {@link Schedulers#io()} for each subscription, under a
+     * child lease of its own}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which must not return null
+     */
+    public static <T> Single<T> blockingSingle(Lease parent, LeaseTask<? extends T> task) {
+        return blockingSingle(parent, task, Schedulers.io());
+    }
+
+    /**
+     * {@return a {@link #blockingSingle(Lease, LeaseTask) blockingSingle} on the given scheduler}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which must not return null
+     * @param scheduler runs the task
+     */
+    public static <T> Single<T> blockingSingle(Lease parent, LeaseTask<? extends T> task, Scheduler scheduler) {
+        return blockingSingle(parent, task, scheduler, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #blockingSingle(Lease, LeaseTask) blockingSingle} on the given scheduler, with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which must not return null
+     * @param scheduler runs the task
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Single<T> blockingSingle(
+            Lease parent, LeaseTask<? extends T> task, Scheduler scheduler, Consumer<? super T> discard) {
+        requireNonNull(task, "task");
+        return RxLeases.<T>blockingMaybe(
+                        parent, lease -> requireNonNull(task.call(lease), "the task returned null"), scheduler, discard)
+                .toSingle();
+    }
+
+    /**
+     * {@return a {@link #blockingSingle(Lease, LeaseTask) blockingSingle} whose thread is interrupted when the child
+     * ends}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which must not return null
+     */
+    public static <T> Single<T> blockingSingleInterruptibly(Lease parent, LeaseTask<? extends T> task) {
+        return blockingSingleInterruptibly(parent, task, Schedulers.io());
+    }
+
+    /**
+     * {@return a {@link #blockingSingleInterruptibly(Lease, LeaseTask) blockingSingleInterruptibly} on the given
+     * scheduler}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which must not return null
+     * @param scheduler runs the task
+     */
+    public static <T> Single<T> blockingSingleInterruptibly(
+            Lease parent, LeaseTask<? extends T> task, Scheduler scheduler) {
+        return blockingSingleInterruptibly(parent, task, scheduler, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #blockingSingleInterruptibly(Lease, LeaseTask) blockingSingleInterruptibly} on the given
+     * scheduler, with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which must not return null
+     * @param scheduler runs the task
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Single<T> blockingSingleInterruptibly(
+            Lease parent, LeaseTask<? extends T> task, Scheduler scheduler, Consumer<? super T> discard) {
+        return blockingSingle(parent, BlockingCall.interruptible(task), scheduler, discard);
+    }
+
+    /**
+     * {@return a {@code Maybe} that calls a blocking task on {@link Schedulers#io()} for each subscription, under a
+     * child lease of its own}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which returns null for no value
+     */
+    public static <T> Maybe<T> blockingMaybe(Lease parent, LeaseTask<? extends @Nullable T> task) {
+        return blockingMaybe(parent, task, Schedulers.io());
+    }
+
+    /**
+     * {@return a {@link #blockingMaybe(Lease, LeaseTask) blockingMaybe} on the given scheduler}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which returns null for no value
+     * @param scheduler runs the task
+     */
+    public static <T> Maybe<T> blockingMaybe(Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler) {
+        return blockingMaybe(parent, task, scheduler, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #blockingMaybe(Lease, LeaseTask) blockingMaybe} on the given scheduler, with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which returns null for no value
+     * @param scheduler runs the task
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Maybe<T> blockingMaybe(
+            Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler, Consumer<? super T> discard) {
+        return BlockingCall.maybe(parent, task, scheduler, discard);
+    }
+
+    /**
+     * {@return a {@link #blockingMaybe(Lease, LeaseTask) blockingMaybe} whose thread is interrupted when the child
+     * ends}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which returns null for no value
+     */
+    public static <T> Maybe<T> blockingMaybeInterruptibly(Lease parent, LeaseTask<? extends @Nullable T> task) {
+        return blockingMaybeInterruptibly(parent, task, Schedulers.io());
+    }
+
+    /**
+     * {@return a {@link #blockingMaybeInterruptibly(Lease, LeaseTask) blockingMaybeInterruptibly} on the given
+     * scheduler}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which returns null for no value
+     * @param scheduler runs the task
+     */
+    public static <T> Maybe<T> blockingMaybeInterruptibly(
+            Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler) {
+        return blockingMaybeInterruptibly(parent, task, scheduler, Leftovers.IGNORE);
+    }
+
+    /**
+     * {@return a {@link #blockingMaybeInterruptibly(Lease, LeaseTask) blockingMaybeInterruptibly} on the given
+     * scheduler, with a discard hook}
+     *
+     * @param <T> the type of the values
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, which returns null for no value
+     * @param scheduler runs the task
+     * @param discard releases a value that came too late to be delivered
+     */
+    public static <T> Maybe<T> blockingMaybeInterruptibly(
+            Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler, Consumer<? super T> discard) {
+        return blockingMaybe(parent, BlockingCall.interruptible(task), scheduler, discard);
+    }
+
+    /**
+     * {@return a {@code Completable} that calls a blocking task on {@link Schedulers#io()} for each subscription, under
+     * a child lease of its own}
+     *
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, whose result is ignored
+     */
+    public static Completable blockingCompletable(Lease parent, LeaseTask<?> task) {
+        return blockingCompletable(parent, task, Schedulers.io());
+    }
+
+    /**
+     * {@return a {@link #blockingCompletable(Lease, LeaseTask) blockingCompletable} on the given scheduler}
+     *
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, whose result is ignored
+     * @param scheduler runs the task
+     */
+    public static Completable blockingCompletable(Lease parent, LeaseTask<?> task, Scheduler scheduler) {
+        return RxLeases.<Object>blockingMaybe(parent, task, scheduler).ignoreElement();
+    }
+
+    /**
+     * {@return a {@link #blockingCompletable(Lease, LeaseTask) blockingCompletable} whose thread is interrupted when
+     * the child ends}
+     *
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, whose result is ignored
+     */
+    public static Completable blockingCompletableInterruptibly(Lease parent, LeaseTask<?> task) {
+        return blockingCompletableInterruptibly(parent, task, Schedulers.io());
+    }
+
+    /**
+     * {@return a {@link #blockingCompletableInterruptibly(Lease, LeaseTask) blockingCompletableInterruptibly} on the
+     * given scheduler}
+     *
+     * @param parent the caller's lease, which is never ended from here
+     * @param task the blocking work, whose result is ignored
+     * @param scheduler runs the task
+     */
+    public static Completable blockingCompletableInterruptibly(Lease parent, LeaseTask<?> task, Scheduler scheduler) {
+        return blockingCompletable(parent, BlockingCall.interruptible(task), scheduler);
+    }
+
+    /**
+     * Subscribes on this thread and waits for the value. An unchecked failure of the source is thrown as it is.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @return the source's value
+     * @throws LeaseEndedException if the lease ended first; the source is disposed of
+     * @throws CompletionException around a checked failure of the source
+     * @throws InterruptedException if this thread was interrupted first; the source is disposed of and the flag is clear
+     * @throws IllegalStateException on a thread of a non-blocking scheduler, such as {@link Schedulers#computation()}
+     */
+    public static <T> T await(Lease lease, Single<T> source) throws InterruptedException {
+        return await(lease, source, Leftovers.IGNORE);
+    }
+
+    /**
+     * Like {@link #await(Lease, Single)}, with a discard hook.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @param discard releases a value that came too late to be delivered
+     * @return the source's value
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T> T await(Lease lease, Single<T> source, Consumer<? super T> discard) throws InterruptedException {
+        return Awaiter.<T>await(lease, requireNonNull(source, "source")::subscribe, discard)
+                .orElseThrow();
+    }
+
+    /**
+     * Like {@link #await(Lease, Single)}, for a value that may be absent.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @return the source's value, or empty if it completed without one
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T> Optional<T> await(Lease lease, Maybe<T> source) throws InterruptedException {
+        return await(lease, source, Leftovers.IGNORE);
+    }
+
+    /**
+     * Like {@link #await(Lease, Maybe)}, with a discard hook.
+     *
+     * @param <T> the type of the values
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @param discard releases a value that came too late to be delivered
+     * @return the source's value, or empty if it completed without one
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static <T> Optional<T> await(Lease lease, Maybe<T> source, Consumer<? super T> discard)
+            throws InterruptedException {
+        return Awaiter.<T>await(lease, requireNonNull(source, "source")::subscribe, discard);
+    }
+
+    /**
+     * Like {@link #await(Lease, Single)}, for work without a value.
+     *
+     * @param lease the lease to follow, which is never ended from here
+     * @param source the work
+     * @throws InterruptedException if this thread was interrupted first
+     */
+    public static void await(Lease lease, Completable source) throws InterruptedException {
+        Awaiter.<Object>await(lease, requireNonNull(source, "source")::subscribe, Leftovers.IGNORE);
+    }
+
+    /**
+     * Disposes of something when the lease ends, or now if it has.
+     *
+     * @param lease the lease to follow, which is never ended from here
+     * @param disposable what to dispose of
+     * @return the means to undo this, which otherwise stays on the lease until it ends
+     */
+    public static Registration disposeOnEnd(Lease lease, Disposable disposable) {
+        requireNonNull(disposable, "disposable");
+        return requireNonNull(lease, "lease").onEnd(ending -> EndingQueue.execute(lease, disposable::dispose));
+    }
+
+    /**
+     * Cancels a subscription when the lease ends, or now if it has. Its subscriber is told nothing.
+     *
+     * @param lease the lease to follow, which is never ended from here
+     * @param subscription what to cancel
+     * @return the means to undo this, which otherwise stays on the lease until it ends
+     */
+    public static Registration cancelOnEnd(Lease lease, Subscription subscription) {
+        return disposeOnEnd(lease, Disposable.fromSubscription(requireNonNull(subscription, "subscription")));
+    }
+
+    /**
+     * {@return a handle that cancels the lease when disposed of, and reads as disposed once the lease has ended}
+     *
+     * @param owner the lease to end
+     */
+    public static Disposable asDisposable(CancellableLease owner) {
+        requireNonNull(owner, "owner");
+        return new Disposable() {
+            @Override
+            public void dispose() {
+                owner.cancel();
+            }
+
+            @Override
+            public boolean isDisposed() {
+                return !owner.isActive();
+            }
+        };
+    }
+
+    /**
+     * {@return a {@code Single} that succeeds with the lease's ending} Disposing of a subscription removes its
+     * listener.
+     *
+     * @param lease the lease to follow, which is never ended from here
+     */
+    public static Single<Ending> done(Lease lease) {
+        requireNonNull(lease, "lease");
+        return Single.create(emitter -> emitter.setCancellable(lease.onEnd(emitter::onSuccess)::remove));
+    }
+
+    /**
+     * {@return a {@code Completable} that completes after a delay, or fails as soon as the lease ends} It keeps time by
+     * the lease's clock, and completes on that clock's thread.
+     *
+     * @param lease the lease to follow, which is never ended from here
+     * @param duration the delay, counted from each subscription; zero or negative for none
+     */
+    public static Completable sleep(Lease lease, Duration duration) {
+        requireNonNull(duration, "duration");
+        return bind(lease, Completable.create(emitter -> {
+            Deadline due = Deadline.after(lease.clock(), duration);
+            if (due.isExpired()) {
+                emitter.onComplete();
+            } else {
+                emitter.setCancellable(lease.clock().schedule(due.nanoTime(), emitter::onComplete)::remove);
+            }
+        }));
+    }
+
+    /**
+     * {@return a handler for {@code retryWhen} that keeps within the lease's budget} It suits {@code Flowable}, {@code
+     * Single}, {@code Maybe} and {@code Completable}, and counts attempts for each subscription.
+     *
+     * <p>An attempt's own timeout is retried like any other failure. When the policy gives up, or the next backoff
+     * would last until the deadline, the last failure is passed on. Once the lease has ended, its ending is. A backoff
+     * is a {@link #sleep}, so the next attempt starts on the thread of the lease's clock.
+     *
+     * @param lease the lease that covers all the attempts
+     * @param policy says which failures are retried, how often and how soon
+     */
+    public static Function<Flowable<Throwable>, Publisher<?>> retry(Lease lease, RetryPolicy policy) {
+        return new BudgetedRetry(lease, policy)::signals;
+    }
+
+    /**
+     * {@return a {@link #retry} for {@link Observable#retryWhen}}
+     *
+     * @param lease the lease that covers all the attempts
+     * @param policy says which failures are retried, how often and how soon
+     */
+    public static Function<Observable<Throwable>, ObservableSource<?>> retryObservable(
+            Lease lease, RetryPolicy policy) {
+        return new BudgetedRetry(lease, policy)::signals;
+    }
+
+    /**
+     * {@return a new clock that keeps a test scheduler's time} Start a tree on it with {@link
+     * Lease#background(LeaseClock)}, and advancing the scheduler moves that tree's deadlines. Clocks compare by
+     * identity, so make one for each test.
+     *
+     * @param scheduler the source of virtual time
+     */
+    public static LeaseClock clock(TestScheduler scheduler) {
+        return new TestSchedulerClock(scheduler);
+    }
+}
