@@ -1,0 +1,85 @@
+package dev.lease.reactor;
+
+import dev.lease.Lease;
+import dev.lease.LeaseErrors;
+import dev.lease.spi.BlockingResult;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Subscription;
+import reactor.core.CoreSubscriber;
+import reactor.core.publisher.Hooks;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/** Hands a bound {@code Mono}'s outcome to a blocked thread. */
+final class AwaitSubscriber<T> implements CoreSubscriber<T> {
+    private final BlockingResult<@Nullable T> result;
+    private final Consumer<? super T> discard;
+
+    private AwaitSubscriber(Lease lease, Consumer<? super T> discard) {
+        this.result = new BlockingResult<>(lease);
+        this.discard = discard;
+    }
+
+    static <T> @Nullable T await(Lease lease, Mono<T> source, Consumer<? super T> discard) throws InterruptedException {
+        if (Schedulers.isInNonBlockingThread()) {
+            throw new IllegalStateException(
+                    "await blocks, but " + Thread.currentThread().getName()
+                            + " is a non-blocking Reactor thread; use bind there, or await inside blockingMono");
+        }
+        return new AwaitSubscriber<T>(lease, discard).await(source);
+    }
+
+    private @Nullable T await(Mono<T> source) throws InterruptedException {
+        if (result.start()) {
+            new BoundMonoSubscriber<T>(this, result.lease(), null) {
+                @Override
+                void discard(T value) {
+                    release(value);
+                }
+            }.start(lease -> capturingThreadLocals(lease, source));
+        }
+        return result.await();
+    }
+
+    /** Does as {@link Mono#block()} does, except that the thread's current lease must not hide the given one. */
+    private Mono<T> capturingThreadLocals(Lease lease, Mono<T> source) {
+        return Hooks.isAutomaticContextPropagationEnabled()
+                ? source.contextWrite(context -> context.put(Lease.class, lease))
+                        .contextCapture()
+                : source;
+    }
+
+    @Override
+    public void onSubscribe(Subscription subscription) {
+        result.onStop(subscription::cancel);
+        subscription.request(Long.MAX_VALUE);
+    }
+
+    @Override
+    public void onNext(T value) {
+        if (!result.succeed(value)) {
+            release(value);
+        }
+    }
+
+    @Override
+    public void onComplete() {
+        result.succeed(null); // loses to a value
+    }
+
+    @Override
+    public void onError(Throwable error) {
+        if (!result.fail(error)) {
+            BoundSubscriber.dropUnlessProvoked(error, currentContext());
+        }
+    }
+
+    private void release(T value) {
+        try {
+            discard.accept(value);
+        } catch (Throwable error) {
+            LeaseErrors.report(error);
+        }
+    }
+}

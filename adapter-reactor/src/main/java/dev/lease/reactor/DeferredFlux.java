@@ -1,0 +1,28 @@
+package dev.lease.reactor;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.Lease;
+import java.util.function.Function;
+import reactor.core.CoreSubscriber;
+import reactor.core.publisher.Flux;
+
+/** The {@code deferFlux} source. */
+final class DeferredFlux<T> extends Flux<T> {
+    private final ChildLeases children;
+    private final Function<? super Lease, ? extends Flux<? extends T>> factory;
+
+    private DeferredFlux(ChildLeases children, Function<? super Lease, ? extends Flux<? extends T>> factory) {
+        this.children = children;
+        this.factory = requireNonNull(factory, "factory");
+    }
+
+    static <T> Flux<T> of(ChildLeases children, Function<? super Lease, ? extends Flux<? extends T>> factory) {
+        return onAssembly(new DeferredFlux<>(children, factory));
+    }
+
+    @Override
+    public void subscribe(CoreSubscriber<? super T> consumer) {
+        new BoundFluxSubscriber<T>(consumer, children.deriveFor(consumer)).start(factory);
+    }
+}
