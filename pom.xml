@@ -261,7 +261,9 @@
       </activation>
       <properties>
         <!-- Leases, endings, clocks and threads compare by identity, by design, and so do marker lambdas. -->
-        <errorprone.flags>-Xplugin:ErrorProne -Xep:ReferenceEquality:OFF -Xep:UnnecessaryLambda:OFF -XepExcludedPaths:.*/generated-(test-)?sources/(test-)?annotations/.*</errorprone.flags>
+        <errorprone.flags>-Xplugin:ErrorProne -Xep:ReferenceEquality:OFF -Xep:UnnecessaryLambda:OFF -XepExcludedPaths:.*/generated-(test-)?sources/(test-)?annotations/.* -XepOpt:NullAway:OnlyNullMarked=true</errorprone.flags>
+        <errorprone.main>${errorprone.flags} -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:ERROR -XepOpt:NullAway:JSpecifyMode=true</errorprone.main>
+        <errorprone.test>${errorprone.flags} -Xep:NullAway:OFF -Xep:RequireExplicitNullMarking:OFF</errorprone.test>
       </properties>
       <build>
         <pluginManagement>
@@ -302,7 +304,7 @@
                   <id>default-compile</id>
                   <configuration>
                     <compilerArgs combine.children="append">
-                      <arg>${errorprone.flags} -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=true</arg>
+                      <arg>${errorprone.main}</arg>
                     </compilerArgs>
                   </configuration>
                 </execution>
@@ -310,7 +312,7 @@
                   <id>default-testCompile</id>
                   <configuration>
                     <compilerArgs combine.children="append">
-                      <arg>${errorprone.flags} -Xep:NullAway:OFF -Xep:RequireExplicitNullMarking:OFF -XepOpt:NullAway:OnlyNullMarked=true</arg>
+                      <arg>${errorprone.test}</arg>
                     </compilerArgs>
                   </configuration>
                 </execution>
@@ -333,6 +335,18 @@
         <enforcer.skip>true</enforcer.skip>
         <spotless.check.skip>true</spotless.check.skip>
       </properties>
+    </profile>
+    <profile>
+      <!-- Compiles without checks or tests; the profile of the same name in examples then runs the demo. -->
+      <id>demo</id>
+      <properties>
+        <output.directory>target/quick</output.directory>
+        <errorprone.main>-proc:none</errorprone.main>
+        <maven.test.skip>true</maven.test.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
     </profile>
   </profiles>
 </project>

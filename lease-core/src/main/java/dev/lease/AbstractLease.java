@@ -26,12 +26,12 @@ abstract sealed class AbstractLease implements Lease permits View, Node {
 
     @Override
     public final CancellableLease withCancel() {
-        return Derivation.cancellable(this, null);
+        return Tracing.started(Derivation.cancellable(this, null));
     }
 
     @Override
     public final CancellableLease withCancel(String name) {
-        return Derivation.cancellable(this, requireNonNull(name, "name"));
+        return Tracing.started(Derivation.cancellable(this, requireNonNull(name, "name")));
     }
 
     @Override
@@ -46,7 +46,7 @@ abstract sealed class AbstractLease implements Lease permits View, Node {
 
     private Node timed(@Nullable String name, Duration timeout) {
         long budget = Nanos.of(requireNonNull(timeout, "timeout"));
-        return Derivation.timed(this, name, now(), budget);
+        return Tracing.started(Derivation.timed(this, name, now(), budget));
     }
 
     @Override
@@ -62,7 +62,7 @@ abstract sealed class AbstractLease implements Lease permits View, Node {
     private Node timed(@Nullable String name, Deadline deadline) {
         Deadline.requireSameClock(clock(), requireNonNull(deadline, "deadline").clock, "deadline");
         long now = now();
-        return Derivation.timed(this, name, now, Nanos.clamp(deadline.nanoTime() - now));
+        return Tracing.started(Derivation.timed(this, name, now, Nanos.clamp(deadline.nanoTime() - now)));
     }
 
     @Override
@@ -70,7 +70,7 @@ abstract sealed class AbstractLease implements Lease permits View, Node {
         if (requireNonNull(other, "other") != View.BACKGROUND) {
             Deadline.requireSameClock(clock(), other.clock(), "other");
         }
-        return Derivation.linked(this, (AbstractLease) other);
+        return Tracing.started(Derivation.linked(this, (AbstractLease) other));
     }
 
     @Override
@@ -78,7 +78,7 @@ abstract sealed class AbstractLease implements Lease permits View, Node {
         if (requireNonNull(grace, "grace").isNegative()) {
             throw new IllegalArgumentException("grace must not be negative: " + grace);
         }
-        return Derivation.grace(this, Nanos.of(grace));
+        return Tracing.started(Derivation.grace(this, Nanos.of(grace)));
     }
 
     @Override

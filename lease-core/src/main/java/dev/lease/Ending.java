@@ -44,9 +44,9 @@ public final class Ending {
 
     /**
      * For {@link Timing#GRACE}, the {@code Ending} that users see in place of this one. For a deserialized ending, its
-     * message. One field serves both because every close allocates an ending.
+     * message. For a call in debug mode, its stack trace. One field serves all because every close allocates an ending.
      */
-    private final @Nullable Object original;
+    private final @Nullable Object detail;
 
     @SuppressWarnings("unused") // through SWEPT
     private volatile boolean swept;
@@ -58,22 +58,28 @@ public final class Ending {
             long instant,
             long sequence,
             @Nullable Node source,
-            @Nullable Object original) {
+            @Nullable Object detail) {
         this.reason = reason;
         this.cause = cause;
         this.timing = timing;
         this.instant = instant;
         this.sequence = sequence;
         this.source = source;
-        this.original = original;
+        this.detail = detail;
     }
 
     static Ending untimed(Node source, Reason reason) {
         return new Ending(reason, null, Timing.UNKNOWN, 0, 0, source, null);
     }
 
-    static Ending called(Node source, Reason reason, @Nullable Throwable cause, long instant, long sequence) {
-        return new Ending(reason, cause, Timing.CALL, instant, sequence, source, null);
+    static Ending called(
+            Node source,
+            Reason reason,
+            @Nullable Throwable cause,
+            long instant,
+            long sequence,
+            StackTraceElement @Nullable [] site) {
+        return new Ending(reason, cause, Timing.CALL, instant, sequence, source, site);
     }
 
     static Ending expired(Node source) {
@@ -138,13 +144,21 @@ public final class Ending {
     /** {@return what happened and where: the reason, and the name and budget of the lease where it originated} */
     @Override
     public String toString() {
-        return source == null ? String.valueOf(original) : Messages.ending(this, source);
+        return source == null ? String.valueOf(detail) : Messages.ending(this, source);
     }
 
     LeaseEndedException toException(String message) {
-        return reason == Reason.TIMED_OUT
+        LeaseEndedException exception = reason == Reason.TIMED_OUT
                 ? new DeadlineExceededException(this, message)
                 : new LeaseCancelledException(this, message);
+        Trace trace = source == null ? null : source.trace;
+        if (trace != null && trace.madeAt != null) {
+            exception.addSuppressed(new Site("The lease was made", trace.madeAt));
+        }
+        if (detail instanceof StackTraceElement[] endedAt) {
+            exception.addSuppressed(new Site("The lease was ended", endedAt));
+        }
+        return exception;
     }
 
     /** Returns true to the one thread that is to tell this ending's listeners. */
@@ -154,7 +168,7 @@ public final class Ending {
 
     /** The instance that users are shown. */
     Ending visible() {
-        return original instanceof Ending shown ? shown : this;
+        return detail instanceof Ending shown ? shown : this;
     }
 
     boolean happenedBefore(long time) {

@@ -7,8 +7,8 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 
 /**
- * Where errors go that have no caller to be thrown to: what a listener, timer task or clean-up action throws, and an
- * executor's rejection of a listener. By default they are logged as warnings to the {@link System.Logger} named {@code
+ * Where errors go that have no caller to be thrown to: what a listener, timer task or clean-up action throws, an
+ * executor's rejection of a listener, and leaks that diagnostics find. By default they are logged as warnings to the {@link System.Logger} named {@code
  * dev.lease}.
  */
 public final class LeaseErrors {
@@ -51,7 +51,7 @@ public final class LeaseErrors {
 
     private static void log(Throwable error) {
         try {
-            System.getLogger("dev.lease").log(Level.WARNING, "A lease callback failed", error);
+            System.getLogger("dev.lease").log(Level.WARNING, "Lease has an error that no caller can be told of", error);
         } catch (Throwable ignored) {
             // Nowhere is left to report to, and the remaining listeners must still run.
         }

@@ -17,7 +17,6 @@ final class Listener extends Entry implements Registration {
     /** Whether the action is the library's own, which cannot block, and runs before any user's. */
     final boolean urgent;
 
-    @SuppressWarnings("unused") // read through ACTION
     private @Nullable Consumer<? super Ending> action;
 
     Listener(Consumer<? super Ending> action, boolean urgent) {
@@ -40,11 +39,16 @@ final class Listener extends Entry implements Registration {
         return this;
     }
 
+    /** Whether this is there only to keep a timer armed. */
+    boolean isPlaceholder() {
+        return action == NOTHING;
+    }
+
     void fire(Ending ending) {
         Consumer<? super Ending> taken = take();
         if (taken != null) {
             try {
-                taken.accept(ending.visible());
+                Tracing.runListener(taken, ending.visible());
             } catch (Throwable error) {
                 LeaseErrors.report(error);
             }

@@ -55,6 +55,10 @@ sealed class Node extends AbstractLease implements CancellableLease
     /** Whether a linked descendant may need to know which of two calls came first. Racy in the same way. */
     boolean hasLinkBelow;
 
+    /** Set before the node is published, if diagnostics were on. */
+    @Nullable
+    Trace trace;
+
     volatile @Nullable Ending ending;
     volatile @Nullable Watch watch;
     volatile @Nullable Relay relay;
@@ -185,6 +189,9 @@ sealed class Node extends AbstractLease implements CancellableLease
                 Sweep.run(actual);
             }
         }
+        if (trace != null) {
+            trace.released(requireNonNull(ending));
+        }
         return won;
     }
 
@@ -198,12 +205,17 @@ sealed class Node extends AbstractLease implements CancellableLease
         if ((endedAbove || isDue(now)) && settle(now) != null) {
             return null;
         }
-        return Ending.called(this, reason, cause, now, hasLinkBelow ? SEQUENCE.incrementAndGet() : 0);
+        long sequence = hasLinkBelow ? SEQUENCE.incrementAndGet() : 0;
+        return Ending.called(this, reason, cause, now, sequence, trace == null ? null : trace.site());
     }
 
     /** Reading the system clock costs more than the rest of a close, so a close that nobody can time skips it. */
     private boolean needsInstant() {
-        return hasDeadline || hasChildren || watch != null || environment.clock != SystemClock.INSTANCE;
+        return hasDeadline
+                || hasChildren
+                || watch != null
+                || trace != null
+                || environment.clock != SystemClock.INSTANCE;
     }
 
     final boolean replaceWatch(@Nullable Watch expected, @Nullable Watch replacement) {

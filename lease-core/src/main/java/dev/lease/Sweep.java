@@ -26,6 +26,7 @@ final class Sweep implements Consumer<Entry> {
     private final ArrayDeque<Watch> watches = new ArrayDeque<>();
     private final List<Listener> listeners = new ArrayList<>();
     private final List<GraceWatch> graces = new ArrayList<>();
+    private final List<Trace> traces = new ArrayList<>();
 
     /** The listeners' depths, as runs of one depth each. They are out of order only below links and anchors. */
     private final List<Batch> batches = new ArrayList<>();
@@ -69,6 +70,9 @@ final class Sweep implements Consumer<Entry> {
             if (watch.node.depth != depth) {
                 from = endBatch(depth, from);
                 depth = watch.node.depth;
+            }
+            if (watch.node.trace != null) {
+                traces.add(watch.node.trace);
             }
             watch.claim(this);
         }
@@ -118,6 +122,7 @@ final class Sweep implements Consumer<Entry> {
                 listener.fire(ending);
             }
         }
+        traces.forEach(trace -> trace.ended(ending));
         batches.sort(Comparator.comparingInt(Batch::depth));
         for (Batch batch : batches) {
             for (int i = batch.from; i < batch.to; i++) {

@@ -1,44 +1,42 @@
 package dev.lease.diagnostics;
 
-import static java.lang.invoke.MethodType.methodType;
+import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
-import java.util.List;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** Calls the core's package-private {@code Inspection} class. */
+/** Calls the static methods of the core's package-private {@code Inspection} class, which is in the same module. */
 final class Internals {
-    private static final MethodHandle LISTENERS = find("listeners", methodType(int.class, Lease.class));
-    private static final MethodHandle CHILDREN = find("children", methodType(List.class, Lease.class));
+    private static final Map<String, Method> METHODS = new HashMap<>();
 
-    private Internals() {}
-
-    static int listeners(Lease lease) {
-        return (int) call(LISTENERS, lease);
-    }
-
-    @SuppressWarnings("unchecked") // the method's declared type
-    static List<Lease> children(Lease lease) {
-        return (List<Lease>) call(CHILDREN, lease);
-    }
-
-    private static Object call(MethodHandle method, Object argument) {
+    static {
         try {
-            return method.invoke(argument);
-        } catch (RuntimeException | Error e) {
-            throw e;
-        } catch (Throwable e) {
-            throw new AssertionError(e);
+            for (Method method :
+                    Class.forName(Lease.class.getPackageName() + ".Inspection").getDeclaredMethods()) {
+                method.setAccessible(true);
+                METHODS.put(method.getName(), method);
+            }
+        } catch (ClassNotFoundException e) {
+            throw new LinkageError(e.getMessage(), e);
         }
     }
 
-    private static MethodHandle find(String name, MethodType type) {
+    private Internals() {}
+
+    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // each caller knows the method's declared type
+    static <T> T call(String name, @Nullable Object... arguments) {
         try {
-            MethodHandles.Lookup core = MethodHandles.privateLookupIn(Lease.class, MethodHandles.lookup());
-            return core.findStatic(core.findClass(Lease.class.getPackageName() + ".Inspection"), name, type);
-        } catch (ReflectiveOperationException e) {
+            return (T) requireNonNull(METHODS.get(name), name).invoke(null, arguments);
+        } catch (InvocationTargetException e) {
+            if (e.getCause() instanceof RuntimeException unchecked) {
+                throw unchecked;
+            }
+            throw e.getCause() instanceof Error error ? error : new AssertionError(e);
+        } catch (IllegalAccessException e) {
             throw new LinkageError(e.getMessage(), e);
         }
     }

@@ -4,40 +4,156 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** A snapshot of a lease and the descendants that it knows of. It is not atomic while the tree is changing. */
+/**
+ * A snapshot of a lease and its descendants, to print as text or as a Mermaid diagram. It never shows values, and it is
+ * not atomic while the tree is changing.
+ *
+ * <p>A lease knows only the descendants that someone listens to or waits for. With {@linkplain
+ * LeaseDiagnostics#setTracking tracking} on, the snapshot also has all others that are open, and one of {@link
+ * Lease#background()} has every tree. A lease with two parents is shown under the first that is reached.
+ *
+ * <p>At most 20 children of a lease are shown, and 200 leases in all, nearest the root first. The rest are counted.
+ */
 public final class LeaseTree {
-    private final int listeners;
+    private static final int MAX_CHILDREN = 20;
+    private static final int MAX_SHOWN = 200;
 
-    private LeaseTree(int listeners) {
-        this.listeners = listeners;
+    /** A lease that is shown. Those below it that are not are added to its counts. */
+    private static final class Row {
+        final int id;
+        final @Nullable Row parent;
+        final String label;
+        final List<Row> children = new ArrayList<>();
+        int omitted;
+        int omittedListeners;
+
+        Row(int id, @Nullable Row parent, String label) {
+            this.id = id;
+            this.parent = parent;
+            this.label = label;
+        }
+
+        String summary() {
+            return "... " + omitted + " more, with " + listenersLabel(omittedListeners);
+        }
+    }
+
+    private record Visit(Lease lease, @Nullable Row under, boolean mayShow) {}
+
+    private final List<Row> rows = new ArrayList<>();
+    private int size;
+    private int listeners;
+
+    private LeaseTree(Lease root) {
+        Map<Lease, List<Lease>> tracked = Internals.call("trackedChildren", root.clock());
+        Set<Lease> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+        ArrayDeque<Visit> pending = new ArrayDeque<>();
+        pending.add(new Visit(Internals.call("inTree", root), null, true));
+        for (Visit visit = pending.poll(); visit != null; visit = pending.poll()) {
+            if (seen.add(visit.lease)) {
+                Visit next = Internals.<Boolean>call("isHidden", visit.lease) ? visit : count(visit);
+                List<Lease> children = new ArrayList<>(tracked.getOrDefault(visit.lease, List.of()));
+                children.addAll(Internals.<List<Lease>>call("children", visit.lease));
+                for (Lease child : children) {
+                    pending.add(new Visit(child, next.under, next.mayShow));
+                }
+            }
+        }
+    }
+
+    /** Counts a lease, shows it if there is room, and returns where its children go. */
+    private Visit count(Visit visit) {
+        int own = Internals.<Integer>call("listeners", visit.lease);
+        size++;
+        listeners += own;
+        Row parent = visit.under;
+        if (parent != null && (!visit.mayShow || parent.children.size() == MAX_CHILDREN || rows.size() == MAX_SHOWN)) {
+            parent.omitted++;
+            parent.omittedListeners += own;
+            return new Visit(visit.lease, parent, false);
+        }
+        String label = visit.lease == Lease.background()
+                ? "(background)"
+                : LeaseInfo.of(visit.lease) + ", " + listenersLabel(own);
+        Row row = new Row(rows.size(), parent, label);
+        rows.add(row);
+        if (parent != null) {
+            parent.children.add(row);
+        }
+        return new Visit(visit.lease, row, true);
+    }
+
+    private static String listenersLabel(int count) {
+        return count == 1 ? "1 listener" : count + " listeners";
     }
 
     /**
-     * {@return a snapshot of the tree below a lease} A lease that never ends keeps no list of its children, so start
-     * from one that can end.
+     * {@return a snapshot of the tree at and below a lease}
      *
      * @param root the top of the snapshot
      */
     public static LeaseTree of(Lease root) {
-        Set<Lease> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-        ArrayDeque<Lease> pending = new ArrayDeque<>();
-        pending.add(requireNonNull(root, "root"));
-        int listeners = 0;
-        for (Lease lease = pending.poll(); lease != null; lease = pending.poll()) {
-            if (seen.add(lease)) {
-                listeners += Internals.listeners(lease);
-                pending.addAll(Internals.children(lease));
-            }
-        }
-        return new LeaseTree(listeners);
+        return new LeaseTree(requireNonNull(root, "root"));
+    }
+
+    /** {@return the number of leases found, the root included, whether shown or only counted} */
+    public int size() {
+        return size;
     }
 
     /** {@return the number of listeners and blocked waits on the root and all its descendants} */
     public int listeners() {
         return listeners;
+    }
+
+    /** {@return the tree as indented text, one lease to a line} */
+    @Override
+    public String toString() {
+        StringBuilder text = new StringBuilder();
+        appendText(text, rows.get(0), "");
+        return text.toString();
+    }
+
+    /** Recurses no deeper than {@link #MAX_SHOWN}. */
+    private static void appendText(StringBuilder text, Row row, String indent) {
+        text.append(indent).append(row.label).append('\n');
+        row.children.forEach(child -> appendText(text, child, indent + "  "));
+        if (row.omitted > 0) {
+            text.append(indent).append("  ").append(row.summary()).append('\n');
+        }
+    }
+
+    /** {@return the tree as the source of a Mermaid flowchart, in which names cannot act as markup} */
+    public String toMermaid() {
+        StringBuilder chart = new StringBuilder("flowchart TD\n");
+        for (Row row : rows) {
+            chart.append(row.parent == null ? "  " : "  n" + row.parent.id + " --> ");
+            chart.append("n" + row.id + "[\"" + escape(row.label) + "\"]\n");
+            if (row.omitted > 0) {
+                chart.append("  n" + row.id + " -.-> more" + row.id + "[\"" + escape(row.summary()) + "\"]\n");
+            }
+        }
+        return chart.toString();
+    }
+
+    /** Mermaid gives a meaning to most punctuation somewhere, so all but a few characters become entity codes. */
+    private static String escape(String label) {
+        StringBuilder escaped = new StringBuilder();
+        label.codePoints().forEach(c -> {
+            if (Character.isLetterOrDigit(c) || c == ' ' || c == ',' || c == '.') {
+                escaped.appendCodePoint(c);
+            } else {
+                escaped.append('#').append(c).append(';');
+            }
+        });
+        return escaped.toString();
     }
 }

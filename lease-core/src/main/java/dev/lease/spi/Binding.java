@@ -220,6 +220,9 @@ public final class Binding {
 
     private void stopAndFail() {
         stopWork();
+        if (owned != null) {
+            owned.close(); // it has ended, but an owner that never closes counts as a leak
+        }
         runReporting(() -> onEnded.accept(Cancellations.exceptionOf(lease)));
     }
 
