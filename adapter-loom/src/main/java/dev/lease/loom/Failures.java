@@ -2,18 +2,21 @@ package dev.lease.loom;
 
 import dev.lease.Ending;
 import dev.lease.LeaseEndedException;
+import dev.lease.LeaseErrors;
 import dev.lease.spi.Cancellations;
 import java.net.SocketException;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.IdentityHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Tells a task's failure from its way of stopping, and throws failures to whoever waits. */
+/** Tells a task's failure from its way of stopping, and gets each failure to someone who can see it. */
 final class Failures {
     /** Bounds the search against an exception that makes up a new cause each time it is asked. */
     private static final int SEARCH_LIMIT = 10_000;
@@ -66,6 +69,35 @@ final class Failures {
             }
         }
         return false;
+    }
+
+    /** Makes {@code main} suppress each other failure among the outcomes, once. */
+    static <X extends Throwable> X suppressing(X main, List<? extends Outcome<?>> outcomes) {
+        Set<Throwable> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+        seen.add(main);
+        Collections.addAll(seen, main.getSuppressed());
+        for (Outcome<?> outcome : outcomes) {
+            if (outcome instanceof Outcome.Failure<?> failure && seen.add(failure.error())) {
+                main.addSuppressed(failure.error());
+            }
+        }
+        return main;
+    }
+
+    /** Reports an outcome that nobody will see, if it is a failure. */
+    static void report(Outcome<?> outcome) {
+        if (outcome instanceof Outcome.Failure<?> failure) {
+            LeaseErrors.report(failure.error());
+        }
+    }
+
+    /** Runs a discard hook, whose own failure has nobody to be thrown to. */
+    static <T extends @Nullable Object> void discard(T value, Consumer<? super T> hook) {
+        try {
+            hook.accept(value);
+        } catch (Throwable error) {
+            LeaseErrors.report(error);
+        }
     }
 
     /** Returns the exception to throw for a failure, or throws it if it is an {@link Error}. */

@@ -91,7 +91,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> startInterruptibly(
             Lease parent, LeaseTask<? extends T> task) {
-        return LoomLeases.<T>start(parent, TaskThreads.<T>interruptible(task));
+        return LoomLeases.<T>start(parent, Tasks.<T>interruptible(task));
     }
 
     /**
@@ -105,7 +105,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> startInterruptibly(
             Lease parent, LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        return LoomLeases.<T>start(parent, TaskThreads.<T>interruptible(task), discard);
+        return LoomLeases.<T>start(parent, Tasks.<T>interruptible(task), discard);
     }
 
     /**
@@ -119,7 +119,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> startInterruptibly(
             Lease parent, Duration timeout, LeaseTask<? extends T> task) {
-        return LoomLeases.<T>start(parent, timeout, TaskThreads.<T>interruptible(task));
+        return LoomLeases.<T>start(parent, timeout, Tasks.<T>interruptible(task));
     }
 
     /**
@@ -134,7 +134,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> startInterruptibly(
             Lease parent, Duration timeout, LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        return LoomLeases.<T>start(parent, timeout, TaskThreads.<T>interruptible(task), discard);
+        return LoomLeases.<T>start(parent, timeout, Tasks.<T>interruptible(task), discard);
     }
 
     /**
@@ -187,7 +187,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> T callInterruptibly(Lease parent, LeaseTask<? extends T> task)
             throws InterruptedException {
-        return LoomLeases.<T>call(parent, TaskThreads.<T>interruptible(task));
+        return LoomLeases.<T>call(parent, Tasks.<T>interruptible(task));
     }
 
     /**
@@ -204,7 +204,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> T callInterruptibly(
             Lease parent, Duration timeout, LeaseTask<? extends T> task) throws InterruptedException {
-        return LoomLeases.<T>call(parent, timeout, TaskThreads.<T>interruptible(task));
+        return LoomLeases.<T>call(parent, timeout, Tasks.<T>interruptible(task));
     }
 
     private static void throwIfInterrupted() throws InterruptedException {

@@ -3,7 +3,6 @@ package dev.lease.loom;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
-import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
@@ -43,7 +42,7 @@ public final class RunningTask<T extends @Nullable Object> {
     private RunningTask(CancellableLease lease, LeaseTask<? extends T> task, Consumer<? super T> discard) {
         this.lease = lease;
         this.binding = Binding.owning(lease, result::completeExceptionally);
-        this.thread = TaskThreads.unstarted(() -> run(task, discard));
+        this.thread = Tasks.unstartedThread(() -> run(task, discard));
     }
 
     static <T extends @Nullable Object> RunningTask<T> start(
@@ -78,11 +77,7 @@ public final class RunningTask<T extends @Nullable Object> {
             return;
         }
         if (!binding.finish() || !result.complete(value)) {
-            try {
-                discard.accept(value);
-            } catch (Throwable error) {
-                LeaseErrors.report(error);
-            }
+            Failures.<T>discard(value, discard);
         }
     }
 
@@ -129,8 +124,7 @@ public final class RunningTask<T extends @Nullable Object> {
             }
             Thread.currentThread().interrupt(); // the result was settled first, and must not be lost
         }
-        Ending ending = lease.ending().orElseThrow();
-        if (ending.reason() != Reason.CLOSED || !ending.originatedAt(lease)) {
+        if (!Tasks.finishedFirst(lease)) {
             throw Cancellations.exceptionOf(lease);
         }
         if (failure != null) {

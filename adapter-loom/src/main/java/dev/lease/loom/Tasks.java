@@ -2,19 +2,22 @@ package dev.lease.loom;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.Ending;
+import dev.lease.Lease;
+import dev.lease.Reason;
 import dev.lease.jdk.LeaseTask;
 import dev.lease.spi.InterruptFence;
 import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
-/** The threads that tasks run on, and the one way in which they are interrupted. */
-final class TaskThreads {
+/** How every task runs, alone or in a nursery: its thread, its interruption, and the sign that it finished. */
+final class Tasks {
     private static final ThreadFactory FACTORY =
             Thread.ofVirtual().name("lease-task-", 0).factory();
 
-    private TaskThreads() {}
+    private Tasks() {}
 
-    static Thread unstarted(Runnable body) {
+    static Thread unstartedThread(Runnable body) {
         return FACTORY.newThread(body);
     }
 
@@ -26,5 +29,11 @@ final class TaskThreads {
                 return task.call(lease);
             }
         };
+    }
+
+    /** Whether a task's own lease, which has ended, was closed by the task finishing and not by anything else. */
+    static boolean finishedFirst(Lease own) {
+        Ending ending = own.ending().orElseThrow();
+        return ending.reason() == Reason.CLOSED && ending.originatedAt(own);
     }
 }

@@ -1,0 +1,356 @@
+package dev.lease.loom;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.CancellableLease;
+import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
+import dev.lease.LeaseErrors;
+import dev.lease.Reason;
+import dev.lease.jdk.LeaseTask;
+import dev.lease.loom.NurseryPolicy.Mode;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.SequencedSet;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A group of tasks on virtual threads, none of which outlives the group. Open it in a try-with-resources statement,
+ * spawn tasks, and join it. {@link Nurseries} has the usual cases as single calls.
+ *
+ * <p>Each task runs under a child of the {@linkplain #lease nursery's lease}, which is also {@link Lease#current()}
+ * there. A timeout, the parent's end or a {@link #cancel} ends them all under every {@link NurseryPolicy}, and tasks
+ * that have not started then never do. {@link #join}, {@link #results} and {@link #close} neither return nor throw
+ * before every task's thread has terminated, so a task that ignores its lease holds them up.
+ *
+ * <p>All methods are thread-safe. A task may spawn into its own nursery and may open another. Whatever a task did
+ * <i>happens-before</i> the end of a join or close. A nursery keeps every outcome, so it suits a batch of work and not
+ * a server's endless loop.
+ *
+ * @param <T> the type of the tasks' values, or {@code Object} for a mixture
+ */
+public final class Nursery<T extends @Nullable Object> implements AutoCloseable {
+    /*
+     * `lock` guards tasks, queue, running and sealed. It is not a monitor, since waiting in one pins a carrier on 21.
+     *
+     * A running task holds one of the policy's slots. When it stops it passes the slot to the first queued task that
+     * may still start, and settles those ahead of it that may not. So the queue is empty whenever running is zero, and
+     * nothing has to listen to the lease: a queued task whose lease has ended is found before any join could return.
+     *
+     * A task that spawns is holding a slot, so running cannot reach zero under it. A join or close that finds it zero
+     * seals the nursery, which beats any later spawn from outside, and then joins the threads themselves.
+     *
+     * Leases are ended under the lock only if their task has not begun. Nobody else has those, so no listener runs.
+     */
+
+    private final CancellableLease lease;
+    private final NurseryPolicy policy;
+    private final AtomicReference<@Nullable Throwable> firstFailure = new AtomicReference<>();
+    private final AtomicBoolean failuresHandedOver = new AtomicBoolean();
+
+    private final ReentrantLock lock = new ReentrantLock();
+    private final Condition idle = lock.newCondition();
+    private final List<NurseryTask<? extends T>> tasks = new ArrayList<>();
+    private final SequencedSet<NurseryTask<?>> queue = new LinkedHashSet<>();
+    private int running;
+    private boolean sealed;
+
+    private Nursery(CancellableLease lease, NurseryPolicy policy) {
+        requireNonNull(policy, "policy").requireCoherent();
+        this.lease = lease;
+        this.policy = policy;
+    }
+
+    /**
+     * {@return a nursery that {@linkplain NurseryPolicy#failFast fails fast}}
+     *
+     * @param <T> the type of the tasks' values
+     * @param parent the caller's lease, which is never ended from here
+     */
+    public static <T extends @Nullable Object> Nursery<T> open(Lease parent) {
+        return open(parent, NurseryPolicy.failFast());
+    }
+
+    /**
+     * {@return a nursery with a timeout that {@linkplain NurseryPolicy#failFast fails fast}}
+     *
+     * @param <T> the type of the tasks' values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the budget of all the tasks together, from now
+     */
+    public static <T extends @Nullable Object> Nursery<T> open(Lease parent, Duration timeout) {
+        return open(parent, timeout, NurseryPolicy.failFast());
+    }
+
+    /**
+     * {@return a nursery with the given policy}
+     *
+     * @param <T> the type of the tasks' values
+     * @param parent the caller's lease, which is never ended from here
+     * @param policy what a failure does, and the limits
+     * @throws IllegalArgumentException if the policy limits the queue but not the concurrency
+     */
+    public static <T extends @Nullable Object> Nursery<T> open(Lease parent, NurseryPolicy policy) {
+        return new Nursery<>(requireNonNull(parent, "parent").withCancel("nursery"), policy);
+    }
+
+    /**
+     * {@return a nursery with a timeout and the given policy}
+     *
+     * @param <T> the type of the tasks' values
+     * @param parent the caller's lease, which is never ended from here
+     * @param timeout the budget of all the tasks together, from now
+     * @param policy what a failure does, and the limits
+     * @throws IllegalArgumentException if the policy limits the queue but not the concurrency
+     */
+    public static <T extends @Nullable Object> Nursery<T> open(Lease parent, Duration timeout, NurseryPolicy policy) {
+        return new Nursery<>(requireNonNull(parent, "parent").withTimeout("nursery", timeout), policy);
+    }
+
+    /** {@return the parent of the tasks' leases} It ends as {@link Reason#CLOSED} if nothing ends it before the join. */
+    public Lease lease() {
+        return lease;
+    }
+
+    /**
+     * Starts a task, or queues it if the limit on concurrency is reached. It never waits. A task that may not start is
+     * not refused: its outcome is a cancellation.
+     *
+     * @param <U> the type of this task's value
+     * @param task the work, which is never interrupted
+     * @return the task's handle
+     * @throws IllegalStateException if the nursery has been joined or closed
+     */
+    public <U extends T> NurseryTask<U> spawn(LeaseTask<? extends U> task) {
+        NurseryTask<U> spawned = new NurseryTask<>(this, requireNonNull(task, "task"));
+        if (enrol(spawned) && !spawned.start()) {
+            passOnSlot();
+        }
+        return spawned;
+    }
+
+    /**
+     * Like {@link #spawn}, but the end of the task's lease interrupts it, unless the policy is {@link
+     * NurseryPolicy#cancelRemaining}. See {@link LoomLeases} for what an interrupt can damage.
+     *
+     * @param <U> the type of this task's value
+     * @param task the work
+     * @return the task's handle
+     * @throws IllegalStateException if the nursery has been joined or closed
+     */
+    public <U extends T> NurseryTask<U> spawnInterruptibly(LeaseTask<? extends U> task) {
+        return policy.mode == Mode.CANCEL_REMAINING ? this.<U>spawn(task) : this.<U>spawn(Tasks.<U>interruptible(task));
+    }
+
+    /**
+     * Ends the nursery's lease, and so every task's, as {@link Reason#CANCELLED}. It does not wait for them to stop.
+     *
+     * @return true if this call ended it
+     */
+    public boolean cancel() {
+        return lease.cancel();
+    }
+
+    /**
+     * Like {@link #cancel()}, with another reason or a cause.
+     *
+     * @param reason what kind of ending it is
+     * @param cause why, or null
+     * @return true if this call ended it
+     */
+    public boolean cancel(Reason reason, @Nullable Throwable cause) {
+        return lease.cancel(reason, cause);
+    }
+
+    /**
+     * Waits until every task has stopped, including any spawned meanwhile. It may be called again, also after an
+     * interrupt or a close, and gives the same outcomes.
+     *
+     * @return an unmodifiable list of one outcome for each task, in the order of spawning
+     * @throws InterruptedException if this thread is interrupted; the tasks were cancelled and have all stopped, and
+     *     it has their failures as suppressed exceptions
+     * @throws IllegalStateException if one of this nursery's own tasks calls it
+     */
+    public List<Outcome<T>> join() throws InterruptedException {
+        boolean interrupted = awaitTasks();
+        failuresHandedOver.set(true);
+        if (interrupted) {
+            throw Failures.suppressing(new InterruptedException(), outcomes());
+        }
+        return outcomes();
+    }
+
+    /**
+     * {@linkplain #join Joins}, and insists on a value from every task. If any failed, it throws the failure that came
+     * first in time, as it is if unchecked, with the other failures suppressed.
+     *
+     * @return an unmodifiable list of the values, in the order of spawning
+     * @throws LeaseEndedException if no task failed but one was cancelled
+     * @throws CompletionException around a checked failure
+     * @throws InterruptedException as for {@link #join}
+     * @throws IllegalStateException if one of this nursery's own tasks calls it
+     */
+    public List<T> results() throws InterruptedException {
+        List<Outcome<T>> outcomes = join();
+        if (firstFailure.get() != null) {
+            throw firstFailureAmong(outcomes);
+        }
+        List<T> values = new ArrayList<>(outcomes.size());
+        outcomes.forEach(outcome -> values.add(outcome.get()));
+        return Collections.unmodifiableList(values);
+    }
+
+    /**
+     * Ends the leases of the tasks that remain as {@link Reason#CLOSED}, and waits until all have stopped. An interrupt
+     * does not cut the wait short, and stays set. If no join has delivered the tasks' failures, they go to {@link
+     * LeaseErrors}. Closing again does nothing.
+     *
+     * @throws IllegalStateException if one of this nursery's own tasks calls it
+     */
+    @Override
+    public void close() {
+        refuseOwnTask();
+        lease.close();
+        if (awaitTasks()) {
+            Thread.currentThread().interrupt();
+        }
+        if (!failuresHandedOver.getAndSet(true)) {
+            outcomes().forEach(Failures::report);
+        }
+    }
+
+    /** Waits out every task, cancelling them if interrupted. Returns whether it was, with the flag clear. */
+    private boolean awaitTasks() {
+        refuseOwnTask();
+        boolean interrupted = false;
+        int terminated = 0;
+        while (true) {
+            try {
+                sealWhenIdle();
+                for (; terminated < tasks.size(); terminated++) {
+                    tasks.get(terminated).thread.join();
+                }
+                lease.close();
+                return interrupted;
+            } catch (InterruptedException interrupt) {
+                interrupted = true;
+                lease.cancel(interrupt);
+            }
+        }
+    }
+
+    private void sealWhenIdle() throws InterruptedException {
+        lock.lockInterruptibly();
+        try {
+            while (running > 0) {
+                idle.await();
+            }
+            sealed = true;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void refuseOwnTask() {
+        if (NurseryTask.runsIn(this)) {
+            throw new IllegalStateException("a task cannot join or close its own nursery: it would wait for itself");
+        }
+    }
+
+    /** Gives the task its index, and returns true if it also has a slot. Otherwise it is queued or settled. */
+    private boolean enrol(NurseryTask<? extends T> task) {
+        lock.lock();
+        try {
+            if (sealed) {
+                throw new IllegalStateException("the nursery has been joined or closed, and takes no more tasks");
+            }
+            task.index = tasks.size();
+            tasks.add(task);
+            if (!admit(task)) {
+                return false;
+            }
+            if (running < policy.concurrency) {
+                running++;
+                return true;
+            }
+            if (queue.size() < policy.queueLimit) {
+                queue.add(task);
+            } else {
+                task.lease.cancel(Reason.RESOURCE_EXHAUSTED, null);
+                task.skipIfEnded();
+            }
+            return false;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Returns true if a task that has not begun still may, and settles it if not. */
+    boolean admit(NurseryTask<?> task) {
+        Throwable failure = firstFailure.get();
+        if (failure != null && policy.mode == Mode.CANCEL_REMAINING) {
+            task.lease.cancel(Reason.SIBLING_FAILED, failure);
+        }
+        return !task.skipIfEnded();
+    }
+
+    void withdraw(NurseryTask<?> cancelled) {
+        lock.lock();
+        try {
+            if (queue.remove(cancelled)) {
+                cancelled.skipIfEnded();
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    void passOnSlot() {
+        NurseryTask<?> heir = heirToSlot();
+        while (heir != null && !heir.start()) {
+            heir = heirToSlot();
+        }
+    }
+
+    /** Returns the next task to start, or else frees the caller's slot. */
+    private @Nullable NurseryTask<?> heirToSlot() {
+        lock.lock();
+        try {
+            while (!queue.isEmpty()) {
+                NurseryTask<?> next = queue.removeFirst();
+                if (admit(next)) {
+                    return next;
+                }
+            }
+            if (--running == 0) {
+                idle.signalAll();
+            }
+            return null;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    void failed(Throwable failure) {
+        if (firstFailure.compareAndSet(null, failure) && policy.mode == Mode.FAIL_FAST) {
+            lease.cancel(Reason.SIBLING_FAILED, failure);
+        }
+    }
+
+    RuntimeException firstFailureAmong(List<Outcome<T>> outcomes) {
+        return Failures.unchecked(Failures.suppressing(requireNonNull(firstFailure.get()), outcomes));
+    }
+
+    @SuppressWarnings("unchecked") // an outcome is immutable, so it may be widened
+    private List<Outcome<T>> outcomes() {
+        return tasks.stream().map(task -> (Outcome<T>) task.outcome()).toList();
+    }
+}
