@@ -1,0 +1,64 @@
+package dev.lease.vertx;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.Lease;
+import dev.lease.wire.DeadlinePolicy;
+import io.vertx.core.Future;
+import io.vertx.core.Handler;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpServerResponse;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives each request of an HTTP server a lease. With a vertx-web router, use {@link WebLeases}, which does the same.
+ *
+ * <p>The lease ends as {@code CLOSED} when the response ends, and as {@code CANCELLED} when the client closes its
+ * connection or resets its stream. If it ends in any other way the client gets a 504 for a timeout, or else a 503. A
+ * response that has begun is reset instead, so that it does not look complete.
+ *
+ * <p>The handler does not run for a request whose timeout header is malformed (400) or spent (504), whose parent lease
+ * has ended, or whose client has already left.
+ */
+public final class HttpServerLeases {
+    private HttpServerLeases() {}
+
+    /**
+     * {@return a request handler that runs another under the request's lease} It takes the response's {@code
+     * endHandler} and {@code closeHandler}, which each hold one callback: use {@link Lease#onEnd} in their place.
+     *
+     * @param parent the server's lease, and the parent of each request's
+     * @param policy the headers that carry the budget, and its default and cap
+     * @param handler answers the request, and returns a future of doing so. A failure that follows from the lease's end
+     *     is dropped. The timeout of any other lease is answered with a 504. Any other failure is answered with a 500
+     *     and reported
+     */
+    public static Handler<HttpServerRequest> handler(
+            Lease parent,
+            DeadlinePolicy policy,
+            BiFunction<? super Lease, ? super HttpServerRequest, ? extends Future<?>> handler) {
+        requireNonNull(parent, "parent");
+        requireNonNull(policy, "policy");
+        requireNonNull(handler, "handler");
+        return request -> {
+            ServerExchange exchange =
+                    ServerExchange.open(parent, policy, request, opened -> watch(request.response(), opened));
+            if (exchange != null) {
+                FutureRun.<Lease, @Nullable Object>attempt(lease -> handler.apply(lease, request), exchange.lease())
+                        .onComplete(done -> exchange.handlerFinished(), exchange::handlerFailed);
+            }
+        };
+    }
+
+    private static void watch(HttpServerResponse response, ServerExchange exchange) {
+        response.endHandler(ended -> exchange.responseEnded());
+        response.closeHandler(closed -> {
+            if (response.ended()) {
+                exchange.responseEnded();
+            } else {
+                exchange.clientLeft();
+            }
+        });
+    }
+}
