@@ -15,6 +15,8 @@
 
   <properties>
     <blockhound.version>1.0.18.RELEASE</blockhound.version>
+    <!-- For BlockHound. -->
+    <test.jvmArgs>-XX:-PrintWarnings -XX:+AllowRedefinitionToAddDeleteMethods -XX:+EnableDynamicAgentLoading</test.jvmArgs>
   </properties>
 
   <dependencies>
@@ -51,12 +53,6 @@
       <groupId>org.reactivestreams</groupId>
       <artifactId>reactive-streams-tck</artifactId>
       <version>${reactive-streams.version}</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.junit.support</groupId>
-      <artifactId>testng-engine</artifactId>
-      <version>${testng-engine.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

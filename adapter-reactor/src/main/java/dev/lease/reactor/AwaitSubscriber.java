@@ -1,5 +1,7 @@
 package dev.lease.reactor;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
 import dev.lease.spi.BlockingResult;
@@ -10,9 +12,11 @@ import reactor.core.CoreSubscriber;
 import reactor.core.publisher.Hooks;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
+import reactor.util.context.Context;
 
 /** Hands a bound {@code Mono}'s outcome to a blocked thread. */
 final class AwaitSubscriber<T> implements CoreSubscriber<T> {
+    private final Context context = capturedThreadLocals();
     private final BlockingResult<@Nullable T> result;
     private final Consumer<? super T> discard;
 
@@ -37,17 +41,22 @@ final class AwaitSubscriber<T> implements CoreSubscriber<T> {
                 void discard(T value) {
                     release(value);
                 }
-            }.start(lease -> capturingThreadLocals(lease, source));
+            }.start(lease -> source);
         }
         return result.await();
     }
 
-    /** Does as {@link Mono#block()} does, except that the thread's current lease must not hide the given one. */
-    private Mono<T> capturingThreadLocals(Lease lease, Mono<T> source) {
+    /** With automatic propagation the source sees this thread's thread-locals, as it does under {@code block()}. */
+    private static Context capturedThreadLocals() {
         return Hooks.isAutomaticContextPropagationEnabled()
-                ? source.contextWrite(context -> context.put(Lease.class, lease))
-                        .contextCapture()
-                : source;
+                ? Context.of(requireNonNull(
+                        Mono.deferContextual(Mono::just).contextCapture().block()))
+                : Context.empty();
+    }
+
+    @Override
+    public Context currentContext() {
+        return context;
     }
 
     @Override
@@ -71,7 +80,7 @@ final class AwaitSubscriber<T> implements CoreSubscriber<T> {
     @Override
     public void onError(Throwable error) {
         if (!result.fail(error)) {
-            BoundSubscriber.dropUnlessProvoked(error, currentContext());
+            BoundSubscriber.dropUnlessProvoked(error, context);
         }
     }
 

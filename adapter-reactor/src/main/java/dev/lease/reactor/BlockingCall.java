@@ -77,9 +77,6 @@ final class BlockingCall<T> implements Runnable {
             subscriber.onError(error);
             return;
         }
-        if (value != null) {
-            subscriber.onNext(value);
-        }
-        subscriber.onComplete();
+        OnDemandMono.<T>succeed(subscriber, value);
     }
 }

@@ -12,7 +12,7 @@ import reactor.core.scheduler.Scheduler;
 final class BoundFlux<T> extends FluxOperator<T, T> {
     private final Lease lease;
     private final @Nullable Scheduler endingScheduler;
-    private final Function<Lease, Flux<? extends T>> factory = ignored -> source;
+    private final Function<Lease, Flux<? extends T>> work = ignored -> source;
 
     private BoundFlux(Lease lease, Flux<T> source, @Nullable Scheduler endingScheduler) {
         super(source);
@@ -26,6 +26,6 @@ final class BoundFlux<T> extends FluxOperator<T, T> {
 
     @Override
     public void subscribe(CoreSubscriber<? super T> consumer) {
-        new BoundFluxSubscriber<T>(consumer, lease, endingScheduler).start(factory);
+        new BoundFluxSubscriber<T>(consumer, lease, endingScheduler).start(work);
     }
 }

@@ -4,6 +4,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.spi.SignalGate;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import reactor.core.CorePublisher;
 import reactor.core.CoreSubscriber;
@@ -41,7 +42,7 @@ final class BoundFluxSubscriber<T> extends BoundSubscriber<T> {
     }
 
     @Override
-    CorePublisher<? extends T> restoringThreadLocals(CorePublisher<? extends T> source) {
-        return Flux.from(source).contextWrite(Function.identity());
+    CorePublisher<? extends T> restoringThreadLocals(Supplier<CorePublisher<? extends T>> source) {
+        return Flux.<T>defer(() -> Flux.from(source.get())).contextWrite(Function.identity());
     }
 }

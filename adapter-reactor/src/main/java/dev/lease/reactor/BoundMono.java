@@ -12,7 +12,7 @@ import reactor.core.scheduler.Scheduler;
 final class BoundMono<T> extends MonoOperator<T, T> {
     private final Lease lease;
     private final @Nullable Scheduler endingScheduler;
-    private final Function<Lease, Mono<? extends T>> factory = ignored -> source;
+    private final Function<Lease, Mono<? extends T>> work = ignored -> source;
 
     private BoundMono(Lease lease, Mono<T> source, @Nullable Scheduler endingScheduler) {
         super(source);
@@ -26,6 +26,6 @@ final class BoundMono<T> extends MonoOperator<T, T> {
 
     @Override
     public void subscribe(CoreSubscriber<? super T> consumer) {
-        new BoundMonoSubscriber<T>(consumer, lease, endingScheduler).start(factory);
+        new BoundMonoSubscriber<T>(consumer, lease, endingScheduler).start(work);
     }
 }

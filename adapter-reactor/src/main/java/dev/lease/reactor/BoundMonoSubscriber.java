@@ -3,6 +3,7 @@ package dev.lease.reactor;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import reactor.core.CorePublisher;
 import reactor.core.CoreSubscriber;
@@ -36,7 +37,7 @@ class BoundMonoSubscriber<T> extends BoundSubscriber<T> {
     }
 
     @Override
-    final CorePublisher<? extends T> restoringThreadLocals(CorePublisher<? extends T> source) {
-        return Mono.fromDirect(source).contextWrite(Function.identity());
+    final CorePublisher<? extends T> restoringThreadLocals(Supplier<CorePublisher<? extends T>> source) {
+        return Mono.<T>defer(() -> Mono.fromDirect(source.get())).contextWrite(Function.identity());
     }
 }

@@ -14,12 +14,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CorePublisher;
 import reactor.core.CoreSubscriber;
 import reactor.core.Exceptions;
 import reactor.core.publisher.Hooks;
+import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
 import reactor.core.scheduler.Scheduler;
 import reactor.util.context.Context;
@@ -77,18 +79,17 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
         this.endingScheduler = null;
     }
 
-    /** Subscribes to the source that the factory makes, unless the lease has ended or the consumer cancels first. */
-    final void start(Function<? super Lease, ? extends CorePublisher<? extends T>> factory) {
+    /** Subscribes to the source that the function makes, unless the lease has ended or the consumer cancels first. */
+    final void start(Function<? super Lease, ? extends CorePublisher<? extends T>> work) {
         try {
             consumer.onSubscribe(this);
-            if (binding.start()) {
-                CorePublisher<? extends T> source =
-                        requireNonNull(factory.apply(binding.lease()), "the factory returned null");
-                if (binding.isOpen()) {
-                    (Hooks.isAutomaticContextPropagationEnabled() ? restoringThreadLocals(source) : source)
-                            .subscribe(this);
-                }
+            if (!binding.start()) {
+                return;
             }
+            CorePublisher<? extends T> source = Hooks.isAutomaticContextPropagationEnabled()
+                    ? restoringThreadLocals(() -> sourceFrom(work))
+                    : sourceFrom(work);
+            source.subscribe(this);
         } catch (Throwable error) {
             if (Exceptions.isFatal(error)) {
                 cancel();
@@ -98,8 +99,13 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
         }
     }
 
+    private CorePublisher<? extends T> sourceFrom(Function<? super Lease, ? extends CorePublisher<? extends T>> work) {
+        CorePublisher<? extends T> source = requireNonNull(work.apply(binding.lease()), "the work returned null");
+        return binding.isOpen() ? source : Mono.never();
+    }
+
     /** Reactor sets thread-locals only where it knows that the Context changes, which is at a {@code contextWrite}. */
-    abstract CorePublisher<? extends T> restoringThreadLocals(CorePublisher<? extends T> source);
+    abstract CorePublisher<? extends T> restoringThreadLocals(Supplier<CorePublisher<? extends T>> source);
 
     /** Sends the ending once no other signal is in progress. */
     abstract void serially(Runnable signal);

@@ -10,19 +10,19 @@ import reactor.core.publisher.Flux;
 /** The {@code deferFlux} source. */
 final class DeferredFlux<T> extends Flux<T> {
     private final ChildLeases children;
-    private final Function<? super Lease, ? extends Flux<? extends T>> factory;
+    private final Function<? super Lease, ? extends Flux<? extends T>> work;
 
-    private DeferredFlux(ChildLeases children, Function<? super Lease, ? extends Flux<? extends T>> factory) {
+    private DeferredFlux(ChildLeases children, Function<? super Lease, ? extends Flux<? extends T>> work) {
         this.children = children;
-        this.factory = requireNonNull(factory, "factory");
+        this.work = requireNonNull(work, "work");
     }
 
-    static <T> Flux<T> of(ChildLeases children, Function<? super Lease, ? extends Flux<? extends T>> factory) {
-        return onAssembly(new DeferredFlux<>(children, factory));
+    static <T> Flux<T> of(ChildLeases children, Function<? super Lease, ? extends Flux<? extends T>> work) {
+        return onAssembly(new DeferredFlux<>(children, work));
     }
 
     @Override
     public void subscribe(CoreSubscriber<? super T> consumer) {
-        new BoundFluxSubscriber<T>(consumer, children.deriveFor(consumer)).start(factory);
+        new BoundFluxSubscriber<T>(consumer, children.deriveFor(consumer)).start(work);
     }
 }

@@ -10,19 +10,19 @@ import reactor.core.publisher.Mono;
 /** The {@code deferMono} source. */
 final class DeferredMono<T> extends Mono<T> {
     private final ChildLeases children;
-    private final Function<? super Lease, ? extends Mono<? extends T>> factory;
+    private final Function<? super Lease, ? extends Mono<? extends T>> work;
 
-    private DeferredMono(ChildLeases children, Function<? super Lease, ? extends Mono<? extends T>> factory) {
+    private DeferredMono(ChildLeases children, Function<? super Lease, ? extends Mono<? extends T>> work) {
         this.children = children;
-        this.factory = requireNonNull(factory, "factory");
+        this.work = requireNonNull(work, "work");
     }
 
-    static <T> Mono<T> of(ChildLeases children, Function<? super Lease, ? extends Mono<? extends T>> factory) {
-        return onAssembly(new DeferredMono<>(children, factory));
+    static <T> Mono<T> of(ChildLeases children, Function<? super Lease, ? extends Mono<? extends T>> work) {
+        return onAssembly(new DeferredMono<>(children, work));
     }
 
     @Override
     public void subscribe(CoreSubscriber<? super T> consumer) {
-        new BoundMonoSubscriber<T>(consumer, children.deriveFor(consumer)).start(factory);
+        new BoundMonoSubscriber<T>(consumer, children.deriveFor(consumer)).start(work);
     }
 }

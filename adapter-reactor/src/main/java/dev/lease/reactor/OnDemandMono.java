@@ -1,7 +1,11 @@
 package dev.lease.reactor;
 
+import dev.lease.Lease;
+import dev.lease.jdk.LeaseFutures;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;
 import reactor.core.Disposable;
@@ -19,6 +23,30 @@ final class OnDemandMono<T> extends Mono<T> {
     /** The function starts the work and returns the means to stop it. */
     OnDemandMono(Function<CoreSubscriber<? super T>, Disposable> work) {
         this.work = work;
+    }
+
+    /** An owned future. It needs no stopping from here: a cancel ends the lease, which cancels the future. */
+    static <T> Mono<T> ofFuture(
+            Lease lease, Function<? super Lease, ? extends CompletionStage<? extends @Nullable T>> work) {
+        return new OnDemandMono<>(subscriber -> {
+            var unused = LeaseFutures.<@Nullable T>defer(
+                            lease, work, late -> Operators.onDiscard(late, subscriber.currentContext()))
+                    .whenComplete((value, error) -> {
+                        if (error == null) {
+                            OnDemandMono.<T>succeed(subscriber, value);
+                        } else {
+                            subscriber.onError(error);
+                        }
+                    });
+            return Disposables.disposed();
+        });
+    }
+
+    static <T> void succeed(CoreSubscriber<? super T> subscriber, @Nullable T value) {
+        if (value != null) {
+            subscriber.onNext(value);
+        }
+        subscriber.onComplete();
     }
 
     @Override

@@ -15,6 +15,7 @@ import dev.lease.jdk.LeaseTask;
 import dev.lease.jdk.RetryPolicy;
 import java.time.Duration;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -47,26 +48,10 @@ public final class ReactorLeases {
      *
      * @param <T> the value's type
      * @param lease the caller's lease, which is never ended from here
-     * @param source the work
+     * @param source what to subscribe to
      */
     public static <T> Mono<T> bind(Lease lease, Mono<T> source) {
         return BoundMono.of(requireNonNull(lease, "lease"), requireNonNull(source, "source"), null);
-    }
-
-    /**
-     * {@return a {@link #bind(Lease, Mono)} that signals the lease's ending on a scheduler} The source is still
-     * cancelled at once, and its own signals stay on their threads.
-     *
-     * @param <T> the value's type
-     * @param lease the caller's lease, which is never ended from here
-     * @param source the work
-     * @param scheduler where the ending is signalled; if it rejects the task, the thread that noticed the end is used
-     */
-    public static <T> Mono<T> bind(Lease lease, Mono<T> source, Scheduler scheduler) {
-        return BoundMono.of(
-                requireNonNull(lease, "lease"),
-                requireNonNull(source, "source"),
-                requireNonNull(scheduler, "scheduler"));
     }
 
     /**
@@ -75,26 +60,10 @@ public final class ReactorLeases {
      *
      * @param <T> the items' type
      * @param lease the caller's lease, which is never ended from here
-     * @param source the work
+     * @param source what to subscribe to
      */
     public static <T> Flux<T> bind(Lease lease, Flux<T> source) {
         return BoundFlux.of(requireNonNull(lease, "lease"), requireNonNull(source, "source"), null);
-    }
-
-    /**
-     * {@return a {@link #bind(Lease, Flux)} that signals the lease's ending on a scheduler} The source is still
-     * cancelled at once, and its own signals stay on their threads.
-     *
-     * @param <T> the items' type
-     * @param lease the caller's lease, which is never ended from here
-     * @param source the work
-     * @param scheduler where the ending is signalled; if it rejects the task, the thread that noticed the end is used
-     */
-    public static <T> Flux<T> bind(Lease lease, Flux<T> source, Scheduler scheduler) {
-        return BoundFlux.of(
-                requireNonNull(lease, "lease"),
-                requireNonNull(source, "source"),
-                requireNonNull(scheduler, "scheduler"));
     }
 
     /**
@@ -109,6 +78,20 @@ public final class ReactorLeases {
     }
 
     /**
+     * {@return a {@link #boundToMono(Lease)} that signals the lease's ending on a scheduler} The source is still
+     * cancelled at once, and its own signals stay on their threads.
+     *
+     * @param <T> the value's type
+     * @param lease the caller's lease, which is never ended from here
+     * @param scheduler where the ending is signalled; if it rejects that, the thread that noticed the end is used
+     */
+    public static <T> Function<Mono<T>, Mono<T>> boundToMono(Lease lease, Scheduler scheduler) {
+        requireNonNull(lease, "lease");
+        requireNonNull(scheduler, "scheduler");
+        return source -> BoundMono.of(lease, requireNonNull(source, "source"), scheduler);
+    }
+
+    /**
      * {@return {@link #bind(Lease, Flux)} as an argument for {@link Flux#transform}}
      *
      * @param <T> the items' type
@@ -120,6 +103,20 @@ public final class ReactorLeases {
     }
 
     /**
+     * {@return a {@link #boundToFlux(Lease)} that signals the lease's ending on a scheduler} The source is still
+     * cancelled at once, and its own signals stay on their threads.
+     *
+     * @param <T> the items' type
+     * @param lease the caller's lease, which is never ended from here
+     * @param scheduler where the ending is signalled; if it rejects that, the thread that noticed the end is used
+     */
+    public static <T> Function<Flux<T>, Flux<T>> boundToFlux(Lease lease, Scheduler scheduler) {
+        requireNonNull(lease, "lease");
+        requireNonNull(scheduler, "scheduler");
+        return source -> BoundFlux.of(lease, requireNonNull(source, "source"), scheduler);
+    }
+
+    /**
      * {@return a {@code Mono} that gives each subscription a child lease, and binds the work to it} Cancelling the
      * subscription ends the child as {@link Reason#CANCELLED}. Otherwise it ends with its parent, or as {@link
      * Reason#CLOSED} just before the value, completion or error is passed on. So work that must outlive the value, such
@@ -127,10 +124,10 @@ public final class ReactorLeases {
      *
      * @param <T> the value's type
      * @param parent the caller's lease, which is never ended from here
-     * @param factory makes the work for one subscription; not called if the lease has ended by then
+     * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Mono<T> deferMono(Lease parent, Function<? super Lease, ? extends Mono<? extends T>> factory) {
-        return DeferredMono.of(new ChildLeases(requireNonNull(parent, "parent"), null), factory);
+    public static <T> Mono<T> deferMono(Lease parent, Function<? super Lease, ? extends Mono<? extends T>> work) {
+        return DeferredMono.of(new ChildLeases(requireNonNull(parent, "parent"), null), work);
     }
 
     /**
@@ -139,22 +136,22 @@ public final class ReactorLeases {
      * @param <T> the value's type
      * @param parent the caller's lease, which is never ended from here
      * @param timeout counts from each subscription, and never outlasts the parent's deadline
-     * @param factory makes the work for one subscription; not called if the lease has ended by then
+     * @param work makes the source for one subscription; not called if the lease has ended by then
      */
     public static <T> Mono<T> deferMono(
-            Lease parent, Duration timeout, Function<? super Lease, ? extends Mono<? extends T>> factory) {
+            Lease parent, Duration timeout, Function<? super Lease, ? extends Mono<? extends T>> work) {
         return DeferredMono.of(
-                new ChildLeases(requireNonNull(parent, "parent"), requireNonNull(timeout, "timeout")), factory);
+                new ChildLeases(requireNonNull(parent, "parent"), requireNonNull(timeout, "timeout")), work);
     }
 
     /**
      * {@return a {@link #deferMono(Lease, Function)} whose parent is the {@linkplain #leaseOf Context's lease}}
      *
      * @param <T> the value's type
-     * @param factory makes the work for one subscription; not called if the lease has ended by then
+     * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Mono<T> deferMono(Function<? super Lease, ? extends Mono<? extends T>> factory) {
-        return DeferredMono.of(new ChildLeases(null, null), factory);
+    public static <T> Mono<T> deferMono(Function<? super Lease, ? extends Mono<? extends T>> work) {
+        return DeferredMono.of(new ChildLeases(null, null), work);
     }
 
     /**
@@ -163,11 +160,10 @@ public final class ReactorLeases {
      *
      * @param <T> the value's type
      * @param timeout counts from each subscription, and never outlasts the parent's deadline
-     * @param factory makes the work for one subscription; not called if the lease has ended by then
+     * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Mono<T> deferMono(
-            Duration timeout, Function<? super Lease, ? extends Mono<? extends T>> factory) {
-        return DeferredMono.of(new ChildLeases(null, requireNonNull(timeout, "timeout")), factory);
+    public static <T> Mono<T> deferMono(Duration timeout, Function<? super Lease, ? extends Mono<? extends T>> work) {
+        return DeferredMono.of(new ChildLeases(null, requireNonNull(timeout, "timeout")), work);
     }
 
     /**
@@ -177,10 +173,10 @@ public final class ReactorLeases {
      *
      * @param <T> the items' type
      * @param parent the caller's lease, which is never ended from here
-     * @param factory makes the work for one subscription; not called if the lease has ended by then
+     * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Flux<T> deferFlux(Lease parent, Function<? super Lease, ? extends Flux<? extends T>> factory) {
-        return DeferredFlux.of(new ChildLeases(requireNonNull(parent, "parent"), null), factory);
+    public static <T> Flux<T> deferFlux(Lease parent, Function<? super Lease, ? extends Flux<? extends T>> work) {
+        return DeferredFlux.of(new ChildLeases(requireNonNull(parent, "parent"), null), work);
     }
 
     /**
@@ -189,22 +185,22 @@ public final class ReactorLeases {
      * @param <T> the items' type
      * @param parent the caller's lease, which is never ended from here
      * @param timeout counts from each subscription, and never outlasts the parent's deadline
-     * @param factory makes the work for one subscription; not called if the lease has ended by then
+     * @param work makes the source for one subscription; not called if the lease has ended by then
      */
     public static <T> Flux<T> deferFlux(
-            Lease parent, Duration timeout, Function<? super Lease, ? extends Flux<? extends T>> factory) {
+            Lease parent, Duration timeout, Function<? super Lease, ? extends Flux<? extends T>> work) {
         return DeferredFlux.of(
-                new ChildLeases(requireNonNull(parent, "parent"), requireNonNull(timeout, "timeout")), factory);
+                new ChildLeases(requireNonNull(parent, "parent"), requireNonNull(timeout, "timeout")), work);
     }
 
     /**
      * {@return a {@link #deferFlux(Lease, Function)} whose parent is the {@linkplain #leaseOf Context's lease}}
      *
      * @param <T> the items' type
-     * @param factory makes the work for one subscription; not called if the lease has ended by then
+     * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Flux<T> deferFlux(Function<? super Lease, ? extends Flux<? extends T>> factory) {
-        return DeferredFlux.of(new ChildLeases(null, null), factory);
+    public static <T> Flux<T> deferFlux(Function<? super Lease, ? extends Flux<? extends T>> work) {
+        return DeferredFlux.of(new ChildLeases(null, null), work);
     }
 
     /**
@@ -213,11 +209,27 @@ public final class ReactorLeases {
      *
      * @param <T> the items' type
      * @param timeout counts from each subscription, and never outlasts the parent's deadline
-     * @param factory makes the work for one subscription; not called if the lease has ended by then
+     * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Flux<T> deferFlux(
-            Duration timeout, Function<? super Lease, ? extends Flux<? extends T>> factory) {
-        return DeferredFlux.of(new ChildLeases(null, requireNonNull(timeout, "timeout")), factory);
+    public static <T> Flux<T> deferFlux(Duration timeout, Function<? super Lease, ? extends Flux<? extends T>> work) {
+        return DeferredFlux.of(new ChildLeases(null, requireNonNull(timeout, "timeout")), work);
+    }
+
+    /**
+     * {@return a {@link #deferMono(Lease, Function)} for a future that the subscription owns} The future is started at
+     * the first request. The parent's end, or a cancel, calls {@code cancel(true)} on it. Its failure arrives without a
+     * {@link CompletionException} around it, and null means an empty {@code Mono}.
+     *
+     * <p>To wait for a shared future and leave it running, bind {@code Mono.fromFuture(future, true)} instead.
+     *
+     * @param <T> the value's type
+     * @param parent the caller's lease, which is never ended from here
+     * @param work starts the future for one subscription
+     */
+    public static <T> Mono<T> deferFuture(
+            Lease parent, Function<? super Lease, ? extends CompletionStage<? extends @Nullable T>> work) {
+        requireNonNull(work, "work");
+        return deferMono(parent, lease -> OnDemandMono.<T>ofFuture(lease, work));
     }
 
     /**
@@ -277,7 +289,7 @@ public final class ReactorLeases {
      *
      * @param <T> the value's type
      * @param lease the caller's lease, which is never ended from here
-     * @param source the work
+     * @param source what to subscribe to
      * @return the value, or null if the source is empty
      * @throws LeaseEndedException if the lease ends first
      * @throws CompletionException around a checked error of the source; an unchecked one is thrown as it is
@@ -293,7 +305,7 @@ public final class ReactorLeases {
      *
      * @param <T> the value's type
      * @param lease the caller's lease, which is never ended from here
-     * @param source the work
+     * @param source what to subscribe to
      * @param discard receives a value that the source emitted too late; what it throws goes to {@link LeaseErrors}
      * @return the value, or null if the source is empty
      * @throws LeaseEndedException if the lease ends first
@@ -355,10 +367,8 @@ public final class ReactorLeases {
      */
     public static Mono<Ending> done(Lease lease) {
         requireNonNull(lease, "lease");
-        return new OnDemandMono<>(subscriber -> lease.onEnd(ending -> {
-            subscriber.onNext(ending);
-            subscriber.onComplete();
-        })::remove);
+        return new OnDemandMono<>(
+                subscriber -> lease.onEnd(ending -> OnDemandMono.succeed(subscriber, ending))::remove);
     }
 
     /**

@@ -1,0 +1,96 @@
+package dev.lease.reactor;
+
+import static dev.lease.reactor.ReactorLeases.await;
+import static dev.lease.reactor.ReactorLeases.deferMono;
+import static dev.lease.reactor.Subscribers.errorOf;
+import static dev.lease.reactor.Subscribers.subscribe;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.CancellableLease;
+import dev.lease.DeadlineExceededException;
+import dev.lease.Ending;
+import dev.lease.Lease;
+import dev.lease.LeaseCancelledException;
+import dev.lease.Reason;
+import dev.lease.tck.LeaseExtension;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+import reactor.test.publisher.PublisherProbe;
+
+@ExtendWith({LeaseExtension.class, GlobalHooks.class})
+class AwaitTest {
+    private final PublisherProbe<String> never = PublisherProbe.of(Mono.never());
+
+    @Test
+    void returnsTheValueOrNull(Lease lease) throws InterruptedException {
+        assertEquals("value", await(lease, Mono.just("value").subscribeOn(Schedulers.parallel())));
+        assertNull(await(lease, Mono.empty()));
+    }
+
+    @Test
+    void throwsAnUncheckedErrorAsItIsAndWrapsACheckedOne(Lease lease) {
+        RuntimeException unchecked = new IllegalStateException();
+        IOException checked = new IOException();
+        assertSame(unchecked, assertThrows(IllegalStateException.class, () -> await(lease, Mono.error(unchecked))));
+        assertSame(
+                checked,
+                assertThrows(CompletionException.class, () -> await(lease, Mono.error(checked)))
+                        .getCause());
+    }
+
+    @Test
+    void aDeadlineHasOneShapeHoweverOneWaits() {
+        Mono<String> slow = deferMono(Lease.background(), Duration.ofMillis(10), lease -> Mono.never());
+        assertThrows(DeadlineExceededException.class, () -> await(Lease.background(), slow));
+        assertThrows(DeadlineExceededException.class, () -> slow.block(Latch.PATIENCE));
+        Throwable wrapped = assertThrows(CompletionException.class, slow.toFuture()::join);
+        assertEquals(Reason.TIMED_OUT, Ending.find(wrapped).orElseThrow().reason());
+    }
+
+    @Test
+    void theEndCancelsTheSource(CancellableLease lease) {
+        assertThrows(
+                LeaseCancelledException.class, () -> await(lease, never.mono().doOnRequest(n -> lease.cancel())));
+        never.assertWasCancelled();
+    }
+
+    @Test
+    void anInterruptCancelsTheSourceAndClearsTheFlag(Lease lease) {
+        Mono<String> interrupting =
+                never.mono().doOnRequest(n -> Thread.currentThread().interrupt());
+        assertThrows(InterruptedException.class, () -> await(lease, interrupting));
+        assertFalse(Thread.interrupted());
+        never.assertWasCancelled();
+        assertTrue(lease.isActive());
+    }
+
+    @Test
+    void aLateValueGoesToTheDiscardHook(CancellableLease lease) {
+        List<String> discarded = new ArrayList<>();
+        Mono<String> late = Mono.just("late").doOnNext(value -> lease.cancel());
+        assertThrows(LeaseCancelledException.class, () -> await(lease, late, discarded::add));
+        assertEquals(List.of("late"), discarded);
+    }
+
+    @Test
+    void refusesANonBlockingThreadBeforeSubscribing(Lease lease) {
+        Throwable refusal = errorOf(
+                subscribe(Mono.fromCallable(() -> await(lease, never.mono())).subscribeOn(Schedulers.parallel())));
+        assertInstanceOf(IllegalStateException.class, refusal);
+        assertTrue(refusal.getMessage().matches(".*parallel-\\d+ is a non-blocking.*"), refusal.getMessage());
+        never.assertWasNotSubscribed();
+    }
+}
