@@ -27,18 +27,20 @@ final class BoundCompletable extends Completable {
     protected void subscribeActual(CompletableObserver downstream) {
         CompletableRun run = new CompletableRun(downstream, terms);
         downstream.onSubscribe(run);
-        CompletableSource source = run.start(work);
-        if (source != null) {
-            source.subscribe(run);
-        }
+        run.start(work);
     }
 
-    private static final class CompletableRun extends Run<Object> implements CompletableObserver {
+    private static final class CompletableRun extends Run<CompletableSource, Object> implements CompletableObserver {
         private final CompletableObserver downstream;
 
         CompletableRun(CompletableObserver downstream, Terms terms) {
             super(terms, Leftovers.IGNORE);
             this.downstream = downstream;
+        }
+
+        @Override
+        void subscribeTo(CompletableSource source) {
+            source.subscribe(this);
         }
 
         @Override

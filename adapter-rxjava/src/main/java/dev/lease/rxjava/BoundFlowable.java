@@ -36,13 +36,11 @@ final class BoundFlowable<T> extends Flowable<T> {
     protected void subscribeActual(Subscriber<? super T> downstream) {
         FlowableRun<T> run = new FlowableRun<>(downstream, terms, discard);
         downstream.onSubscribe(run);
-        Publisher<? extends T> source = run.start(work);
-        if (source != null) {
-            source.subscribe(run);
-        }
+        run.start(work);
     }
 
-    private static final class FlowableRun<T> extends StreamRun<T> implements FlowableSubscriber<T>, Subscription {
+    private static final class FlowableRun<T> extends StreamRun<Publisher<? extends T>, T>
+            implements FlowableSubscriber<T>, Subscription {
         private final Subscriber<? super T> downstream;
         /** Demand that came before the source did. Both threads write and then read, so one of them passes it on. */
         private final AtomicLong earlyDemand = new AtomicLong();
@@ -52,6 +50,11 @@ final class BoundFlowable<T> extends Flowable<T> {
         FlowableRun(Subscriber<? super T> downstream, Terms terms, Consumer<? super T> discard) {
             super(terms, discard);
             this.downstream = downstream;
+        }
+
+        @Override
+        void subscribeTo(Publisher<? extends T> source) {
+            source.subscribe(this);
         }
 
         @Override

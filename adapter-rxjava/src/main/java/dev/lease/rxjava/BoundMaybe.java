@@ -36,18 +36,20 @@ final class BoundMaybe<T> extends Maybe<T> {
     protected void subscribeActual(MaybeObserver<? super T> downstream) {
         MaybeRun<T> run = new MaybeRun<>(downstream, terms, discard);
         downstream.onSubscribe(run);
-        MaybeSource<? extends T> source = run.start(work);
-        if (source != null) {
-            source.subscribe(run);
-        }
+        run.start(work);
     }
 
-    private static final class MaybeRun<T> extends Run<T> implements MaybeObserver<T> {
+    private static final class MaybeRun<T> extends Run<MaybeSource<? extends T>, T> implements MaybeObserver<T> {
         private final MaybeObserver<? super T> downstream;
 
         MaybeRun(MaybeObserver<? super T> downstream, Terms terms, Consumer<? super T> discard) {
             super(terms, discard);
             this.downstream = downstream;
+        }
+
+        @Override
+        void subscribeTo(MaybeSource<? extends T> source) {
+            source.subscribe(this);
         }
 
         @Override

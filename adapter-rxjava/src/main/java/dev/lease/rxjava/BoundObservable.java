@@ -36,18 +36,21 @@ final class BoundObservable<T> extends Observable<T> {
     protected void subscribeActual(Observer<? super T> downstream) {
         ObservableRun<T> run = new ObservableRun<>(downstream, terms, discard);
         downstream.onSubscribe(run);
-        ObservableSource<? extends T> source = run.start(work);
-        if (source != null) {
-            source.subscribe(run);
-        }
+        run.start(work);
     }
 
-    private static final class ObservableRun<T> extends StreamRun<T> implements Observer<T> {
+    private static final class ObservableRun<T> extends StreamRun<ObservableSource<? extends T>, T>
+            implements Observer<T> {
         private final Observer<? super T> downstream;
 
         ObservableRun(Observer<? super T> downstream, Terms terms, Consumer<? super T> discard) {
             super(terms, discard);
             this.downstream = downstream;
+        }
+
+        @Override
+        void subscribeTo(ObservableSource<? extends T> source) {
+            source.subscribe(this);
         }
 
         @Override

@@ -36,18 +36,20 @@ final class BoundSingle<T> extends Single<T> {
     protected void subscribeActual(SingleObserver<? super T> downstream) {
         SingleRun<T> run = new SingleRun<>(downstream, terms, discard);
         downstream.onSubscribe(run);
-        SingleSource<? extends T> source = run.start(work);
-        if (source != null) {
-            source.subscribe(run);
-        }
+        run.start(work);
     }
 
-    private static final class SingleRun<T> extends Run<T> implements SingleObserver<T> {
+    private static final class SingleRun<T> extends Run<SingleSource<? extends T>, T> implements SingleObserver<T> {
         private final SingleObserver<? super T> downstream;
 
         SingleRun(SingleObserver<? super T> downstream, Terms terms, Consumer<? super T> discard) {
             super(terms, discard);
             this.downstream = downstream;
+        }
+
+        @Override
+        void subscribeTo(SingleSource<? extends T> source) {
+            source.subscribe(this);
         }
 
         @Override

@@ -14,7 +14,10 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Turns the failures that {@code retryWhen} offers into its signals: an item to try again, an error to give up. */
+/**
+ * Turns the failures that {@code retryWhen} offers into its signals: an item to try again, an error to give up. That
+ * error crosses {@code flatMapSingle} as an item, because an error that meets a disposal there goes to the global handler.
+ */
 record BudgetedRetry(Lease lease, RetryPolicy policy) {
     BudgetedRetry {
         requireNonNull(lease, "lease");
@@ -23,12 +26,16 @@ record BudgetedRetry(Lease lease, RetryPolicy policy) {
 
     Flowable<?> signals(Flowable<? extends Throwable> failures) {
         AtomicLong attempts = new AtomicLong();
-        return failures.flatMapSingle(failure -> afterFailure(attempts.incrementAndGet(), failure));
+        return failures.flatMapSingle(failure ->
+                        afterFailure(attempts.incrementAndGet(), failure).materialize())
+                .dematerialize(signal -> signal);
     }
 
     Observable<?> signals(Observable<? extends Throwable> failures) {
         AtomicLong attempts = new AtomicLong();
-        return failures.flatMapSingle(failure -> afterFailure(attempts.incrementAndGet(), failure));
+        return failures.flatMapSingle(failure ->
+                        afterFailure(attempts.incrementAndGet(), failure).materialize())
+                .dematerialize(signal -> signal);
     }
 
     private Single<Long> afterFailure(long attempts, Throwable failure) {

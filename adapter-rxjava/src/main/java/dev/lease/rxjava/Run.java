@@ -14,8 +14,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * One subscription under a lease: the part that all five types share. It is the source's observer and the consumer's
  * handle.
+ *
+ * @param <S> the source's type
+ * @param <T> the type of its values
  */
-abstract class Run<T> implements Disposable {
+abstract class Run<S, T> implements Disposable {
     /*
      * The Binding picks the winner among the source, the lease and the consumer. The consumer gets its handle before we
      * listen to the lease, and we listen before we subscribe, so the ending can be delivered even if subscribing blocks.
@@ -37,6 +40,8 @@ abstract class Run<T> implements Disposable {
         this.binding = terms.newBinding(this::leaseWon);
     }
 
+    abstract void subscribeTo(S source);
+
     abstract void signalError(Throwable error);
 
     /** Runs the signal as soon as no item is being emitted. */
@@ -44,17 +49,17 @@ abstract class Run<T> implements Disposable {
         signal.run();
     }
 
-    /** Returns the source to subscribe to, or null if the run is over already. The consumer must have its handle. */
-    final <S> @Nullable S start(Function<? super Lease, ? extends S> work) {
-        if (!binding.start()) {
-            return null;
-        }
-        try {
-            S source = requireNonNull(work.apply(binding.lease()), "the work returned null");
-            return binding.isOpen() ? source : null;
-        } catch (Throwable error) {
-            onError(error);
-            return null;
+    /** Makes the source and subscribes to it, unless the run is over already. The consumer must have its handle. */
+    final void start(Function<? super Lease, ? extends S> work) {
+        if (binding.start()) {
+            try {
+                S source = requireNonNull(work.apply(binding.lease()), "the work returned null");
+                if (binding.isOpen()) {
+                    subscribeTo(source);
+                }
+            } catch (Throwable error) {
+                onError(error);
+            }
         }
     }
 

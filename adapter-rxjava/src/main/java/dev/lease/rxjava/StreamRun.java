@@ -4,7 +4,7 @@ import dev.lease.spi.SignalGate;
 import io.reactivex.rxjava3.functions.Consumer;
 
 /** A run with many items, which the lease's error must not overlap or be followed by. */
-abstract class StreamRun<T> extends Run<T> {
+abstract class StreamRun<S, T> extends Run<S, T> {
     private final SignalGate gate = new SignalGate();
 
     StreamRun(Terms terms, Consumer<? super T> discard) {
