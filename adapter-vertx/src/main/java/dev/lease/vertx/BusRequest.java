@@ -38,13 +38,17 @@ final class BusRequest {
             options.setHeaders(MultiMap.caseInsensitiveMultiMap());
         }
         policy.write(lease, options.getHeaders().set(BusProtocol.ID_HEADER, id)::set);
-        long own = options.getSendTimeout();
-        Timers.backstop(lease)
-                .filter(backstop -> own == DeliveryOptions.DEFAULT_TIMEOUT || backstop < own)
-                .ifPresent(options::setSendTimeout);
+        options.setSendTimeout(sendTimeout(lease, options.getSendTimeout()));
         return bus.<R>request(address, body, options)
                 .onSuccess(reply -> settled.set(true))
                 .recover(error -> Future.failedFuture(failed(error)));
+    }
+
+    /** The bus's default gives way to a deadline. A timeout that the caller chose still applies if it is shorter. */
+    static long sendTimeout(Lease lease, long own) {
+        return Timers.backstop(lease)
+                .filter(backstop -> own == DeliveryOptions.DEFAULT_TIMEOUT || backstop < own)
+                .orElse(own);
     }
 
     void leaseEnded() {
