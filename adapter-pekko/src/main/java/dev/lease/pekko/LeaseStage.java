@@ -1,0 +1,123 @@
+package dev.lease.pekko;
+
+import dev.lease.CancellableLease;
+import dev.lease.LeaseErrors;
+import dev.lease.Reason;
+import dev.lease.spi.Binding;
+import dev.lease.spi.Cancellations;
+import java.util.function.Supplier;
+import org.apache.pekko.stream.Attributes;
+import org.apache.pekko.stream.FlowShape;
+import org.apache.pekko.stream.Inlet;
+import org.apache.pekko.stream.Outlet;
+import org.apache.pekko.stream.SubscriptionWithCancelException.NonFailureCancellation;
+import org.apache.pekko.stream.stage.AbstractInOutHandler;
+import org.apache.pekko.stream.stage.AsyncCallback;
+import org.apache.pekko.stream.stage.GraphStage;
+import org.apache.pekko.stream.stage.GraphStageLogic;
+
+/** Passes elements while a run's lease lasts, and ends that lease when the stream ends. */
+final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
+    /*
+     * The binding picks the winner. The lease's listener wakes an idle stream through an async callback, but a busy
+     * fused stream looks at those only once in a thousand events, so every push and pull asks the lease as well.
+     * Failing the stage both fails downstream and cancels upstream with the same exception.
+     */
+
+    private final Inlet<T> in = Inlet.create("LeaseStage.in");
+    private final Outlet<T> out = Outlet.create("LeaseStage.out");
+    private final FlowShape<T, T> shape = FlowShape.of(in, out);
+    private final Supplier<CancellableLease> leaseOfRun;
+
+    LeaseStage(Supplier<CancellableLease> leaseOfRun) {
+        this.leaseOfRun = leaseOfRun;
+    }
+
+    @Override
+    public FlowShape<T, T> shape() {
+        return shape;
+    }
+
+    @Override
+    public GraphStageLogic createLogic(Attributes attributes) {
+        return new Logic(leaseOfRun.get());
+    }
+
+    private final class Logic extends GraphStageLogic {
+        private final CancellableLease lease;
+        private final Binding binding;
+
+        Logic(CancellableLease lease) {
+            super(shape);
+            this.lease = lease;
+            AsyncCallback<Throwable> fail = createAsyncCallback(this::failStage);
+            binding = Binding.owning(lease, fail::invoke);
+            setHandlers(in, out, new Handler());
+        }
+
+        @Override
+        public void preStart() {
+            SystemScope.of(materializer().system()).untilShutdown(lease);
+            if (!binding.start()) {
+                cutOff();
+            }
+        }
+
+        /** The binding is still open here only if the materializer was shut down under the stream. */
+        @Override
+        public void postStop() {
+            binding.cancel(Reason.SHUTDOWN, null);
+        }
+
+        private void cutOff() {
+            failStage(Cancellations.exceptionOf(lease));
+        }
+
+        private final class Handler extends AbstractInOutHandler {
+            @Override
+            public void onPull() {
+                if (binding.check()) {
+                    pull(in);
+                } else {
+                    cutOff();
+                }
+            }
+
+            @Override
+            public void onPush() {
+                if (binding.check()) {
+                    push(out, grab(in));
+                } else {
+                    cutOff();
+                }
+            }
+
+            @Override
+            public void onUpstreamFinish() {
+                if (binding.finish()) {
+                    completeStage();
+                } else {
+                    cutOff();
+                }
+            }
+
+            @Override
+            public void onUpstreamFailure(Throwable error) {
+                if (binding.finish()) {
+                    failStage(error);
+                    return;
+                }
+                if (!Cancellations.isProvoked(error)) {
+                    LeaseErrors.report(error);
+                }
+                cutOff();
+            }
+
+            @Override
+            public void onDownstreamFinish(Throwable cause) {
+                binding.cancel(Reason.CANCELLED, cause instanceof NonFailureCancellation ? null : cause);
+                cancelStage(cause);
+            }
+        }
+    }
+}

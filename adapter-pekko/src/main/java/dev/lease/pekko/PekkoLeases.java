@@ -1,0 +1,181 @@
+package dev.lease.pekko;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.CancellableLease;
+import dev.lease.Ending;
+import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
+import dev.lease.Reason;
+import dev.lease.Registration;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.apache.pekko.actor.ClassicActorSystemProvider;
+import org.apache.pekko.actor.typed.ActorRef;
+import org.apache.pekko.actor.typed.RecipientRef;
+import org.apache.pekko.actor.typed.javadsl.Adapter;
+import org.apache.pekko.pattern.StatusReply;
+
+/**
+ * Asks, stops and watches typed actors under a lease. These methods may be called on any thread, and none blocks. Their
+ * {@code system} is a typed or a classic {@code ActorSystem}.
+ *
+ * @see LeaseBehaviors
+ * @see ClassicLeases
+ */
+public final class PekkoLeases {
+
+    private PekkoLeases() {}
+
+    /**
+     * {@return the actor system's lease, which ends as {@link Reason#SHUTDOWN} before its actors stop} That happens in
+     * the phase of coordinated shutdown named by the setting {@code lease.pekko.shutdown-phase}, and on termination at
+     * the latest. It is on the system clock.
+     *
+     * @param system the actor system
+     */
+    public static Lease systemLease(ClassicActorSystemProvider system) {
+        return SystemScope.of(system).lease();
+    }
+
+    /**
+     * Asks an actor, for as long as a lease lasts. There is no other timeout.
+     *
+     * <p>The ask has a child lease, which the message can carry so that the actor knows when to give up. The child ends
+     * with the parent, as {@link Reason#CLOSED} on the reply, as {@link Reason#CANCELLED} if the future is cancelled,
+     * and with the {@linkplain #systemLease system's lease}. Nothing is sent under a lease that has ended. A reply that
+     * comes too late goes to dead letters.
+     *
+     * @param <M> the actor's messages
+     * @param <R> the reply
+     * @param parent the caller's lease
+     * @param system the actor system
+     * @param target the actor or sharded entity to ask
+     * @param message makes the message, on this thread, from the child lease and the reference to reply to
+     * @return the reply, or a failure with a {@link LeaseEndedException} if the lease ends first
+     */
+    public static <M, R> CompletableFuture<R> ask(
+            Lease parent,
+            ClassicActorSystemProvider system,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<R>, ? extends M> message) {
+        return Ask.<M, R, R>typed(SystemScope.of(system), target, message, Ask.Protocol.PLAIN)
+                .start(Budget.of(parent));
+    }
+
+    /**
+     * Like {@link #ask(Lease, ClassicActorSystemProvider, RecipientRef, BiFunction)}, with a timeout of its own.
+     *
+     * @param <M> the actor's messages
+     * @param <R> the reply
+     * @param parent the caller's lease
+     * @param timeout the child's timeout, which never outlasts the parent's deadline
+     * @param system the actor system
+     * @param target the actor or sharded entity to ask
+     * @param message makes the message, on this thread, from the child lease and the reference to reply to
+     * @return the reply, or a failure with a {@link LeaseEndedException} if the lease ends first
+     */
+    public static <M, R> CompletableFuture<R> ask(
+            Lease parent,
+            Duration timeout,
+            ClassicActorSystemProvider system,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<R>, ? extends M> message) {
+        return Ask.<M, R, R>typed(SystemScope.of(system), target, message, Ask.Protocol.PLAIN)
+                .start(Budget.of(parent, timeout));
+    }
+
+    /**
+     * Like {@link #ask(Lease, ClassicActorSystemProvider, RecipientRef, BiFunction)}, for an actor that answers with a
+     * {@link StatusReply}.
+     *
+     * @param <M> the actor's messages
+     * @param <R> the value in a successful reply
+     * @param parent the caller's lease
+     * @param system the actor system
+     * @param target the actor or sharded entity to ask
+     * @param message makes the message, on this thread, from the child lease and the reference to reply to
+     * @return the reply's value, or a failure with the reply's error or a {@link LeaseEndedException}
+     */
+    public static <M, R> CompletableFuture<R> askWithStatus(
+            Lease parent,
+            ClassicActorSystemProvider system,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message) {
+        return Ask.<M, StatusReply<R>, R>typed(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
+                .start(Budget.of(parent));
+    }
+
+    /**
+     * Like {@link #askWithStatus(Lease, ClassicActorSystemProvider, RecipientRef, BiFunction)}, with a timeout of its
+     * own.
+     *
+     * @param <M> the actor's messages
+     * @param <R> the value in a successful reply
+     * @param parent the caller's lease
+     * @param timeout the child's timeout, which never outlasts the parent's deadline
+     * @param system the actor system
+     * @param target the actor or sharded entity to ask
+     * @param message makes the message, on this thread, from the child lease and the reference to reply to
+     * @return the reply's value, or a failure with the reply's error or a {@link LeaseEndedException}
+     */
+    public static <M, R> CompletableFuture<R> askWithStatus(
+            Lease parent,
+            Duration timeout,
+            ClassicActorSystemProvider system,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message) {
+        return Ask.<M, StatusReply<R>, R>typed(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
+                .start(Budget.of(parent, timeout));
+    }
+
+    /**
+     * Stops an actor when a lease ends, ahead of whatever is in its mailbox. It need not be anyone's child in
+     * particular. The stop is asynchronous, so the actor may yet handle a few messages.
+     *
+     * @param lease how long the actor may live
+     * @param system the actor system
+     * @param actor the actor to stop
+     * @return the means to undo this, which happens by itself if the actor terminates first
+     */
+    public static Registration bind(Lease lease, ClassicActorSystemProvider system, ActorRef<?> actor) {
+        return ClassicLeases.bind(lease, system, toClassic(actor));
+    }
+
+    /**
+     * Sends an actor a message when a lease ends. It waits its turn in the mailbox, so this is the way to let an actor
+     * finish its backlog and then stop.
+     *
+     * @param <M> the actor's messages
+     * @param lease the lease to follow
+     * @param system the actor system
+     * @param actor the actor to tell
+     * @param message makes the message, on the thread that ends the lease
+     * @return the means to undo this, which happens by itself if the actor terminates first
+     */
+    public static <M> Registration tellOnEnd(
+            Lease lease,
+            ClassicActorSystemProvider system,
+            ActorRef<M> actor,
+            Function<? super Ending, ? extends M> message) {
+        return ClassicLeases.tellOnEnd(lease, system, toClassic(actor), message);
+    }
+
+    /**
+     * {@return a child lease that also ends, as {@link Reason#CANCELLED}, when an actor terminates} It outlives
+     * restarts, and ends with the {@linkplain #systemLease system's lease}. Closing it ends the watch, not the actor.
+     *
+     * @param parent the parent lease
+     * @param system the actor system
+     * @param actor the actor to watch; on another node, only within a cluster
+     */
+    public static CancellableLease untilTerminated(Lease parent, ClassicActorSystemProvider system, ActorRef<?> actor) {
+        return ClassicLeases.untilTerminated(parent, system, toClassic(actor));
+    }
+
+    private static org.apache.pekko.actor.ActorRef toClassic(ActorRef<?> actor) {
+        return Adapter.toClassic(requireNonNull(actor, "actor"));
+    }
+}

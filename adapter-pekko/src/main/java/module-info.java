@@ -1,0 +1,12 @@
+/** Leases for Pekko: asks, actor lifecycles, streams and remoting. */
+module dev.lease.pekko {
+    requires transitive dev.lease;
+    requires transitive pekko.actor;
+    requires transitive pekko.actor.typed;
+    requires scala.library;
+    requires typesafe.config;
+    requires static pekko.stream;
+    requires static org.jspecify;
+
+    exports dev.lease.pekko;
+}
