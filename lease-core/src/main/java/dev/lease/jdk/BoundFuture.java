@@ -42,6 +42,12 @@ final class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T>
             T value;
             try (Registration stay = binding.lease().makeCurrent()) {
                 value = task.call(binding.lease());
+            } catch (InterruptedException interrupt) {
+                if (binding.check() && binding.cancel(Reason.CANCELLED, interrupt)) {
+                    completeExceptionally(interrupt);
+                }
+                Thread.currentThread().interrupt(); // it was meant for the executor's thread
+                return;
             } catch (Throwable error) {
                 fail(error);
                 return;

@@ -1,5 +1,7 @@
 package dev.lease.jdk;
 
+import static dev.lease.jdk.LeaseBlocking.child;
+import static dev.lease.jdk.LeaseBlocking.interruptible;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
@@ -124,7 +126,7 @@ public final class LeaseFutures {
             Lease parent,
             Function<? super Lease, ? extends CompletionStage<? extends T>> work,
             Consumer<? super T> discard) {
-        return start(child(parent), work, discard);
+        return start(child(parent, null), work, discard);
     }
 
     /**
@@ -154,7 +156,7 @@ public final class LeaseFutures {
             Duration timeout,
             Function<? super Lease, ? extends CompletionStage<? extends T>> work,
             Consumer<? super T> discard) {
-        return start(child(parent, timeout), work, discard);
+        return start(child(parent, requireNonNull(timeout, "timeout")), work, discard);
     }
 
     /**
@@ -185,7 +187,7 @@ public final class LeaseFutures {
      */
     public static <T extends @Nullable Object> CompletableFuture<T> blocking(
             Lease parent, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
-        return submit(child(parent), task, executor, discard);
+        return submit(child(parent, null), task, executor, discard);
     }
 
     /**
@@ -218,7 +220,7 @@ public final class LeaseFutures {
             LeaseTask<? extends T> task,
             Executor executor,
             Consumer<? super T> discard) {
-        return submit(child(parent, timeout), task, executor, discard);
+        return submit(child(parent, requireNonNull(timeout, "timeout")), task, executor, discard);
     }
 
     /**
@@ -247,7 +249,7 @@ public final class LeaseFutures {
      */
     public static <T extends @Nullable Object> CompletableFuture<T> blockingInterruptibly(
             Lease parent, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
-        return submit(child(parent), interruptible(task), executor, discard);
+        return submit(child(parent, null), interruptible(task), executor, discard);
     }
 
     /**
@@ -282,7 +284,7 @@ public final class LeaseFutures {
             LeaseTask<? extends T> task,
             Executor executor,
             Consumer<? super T> discard) {
-        return submit(child(parent, timeout), interruptible(task), executor, discard);
+        return submit(child(parent, requireNonNull(timeout, "timeout")), interruptible(task), executor, discard);
     }
 
     /**
@@ -437,15 +439,6 @@ public final class LeaseFutures {
         return result;
     }
 
-    // A child that nobody listens to is plain garbage, so it may be derived before the other arguments are checked.
-    private static CancellableLease child(Lease parent) {
-        return requireNonNull(parent, "parent").withCancel();
-    }
-
-    private static CancellableLease child(Lease parent, Duration timeout) {
-        return requireNonNull(parent, "parent").withTimeout(timeout);
-    }
-
     private static <T extends @Nullable Object> CompletableFuture<T> bind(
             Lease lease, CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard) {
         BoundFuture<T> result = BoundFuture.observing(lease);
@@ -487,15 +480,6 @@ public final class LeaseFutures {
             }
         }
         return result;
-    }
-
-    private static <T extends @Nullable Object> LeaseTask<T> interruptible(LeaseTask<T> task) {
-        requireNonNull(task, "task");
-        return lease -> {
-            try (InterruptFence fence = InterruptFence.open(lease)) {
-                return task.call(lease);
-            }
-        };
     }
 
     private static <T extends @Nullable Object> T await(
@@ -587,7 +571,7 @@ public final class LeaseFutures {
         }
     }
 
-    private static Throwable unwrap(Throwable error, Class<?> wrapper) {
+    static Throwable unwrap(Throwable error, Class<?> wrapper) {
         Throwable cause = error.getCause();
         return cause != null && wrapper.isInstance(error) ? cause : error;
     }

@@ -1,0 +1,163 @@
+package dev.lease.jdk;
+
+import static dev.lease.jdk.Outcomes.assertEndedAs;
+import static dev.lease.jdk.Outcomes.assertFailsAs;
+import static dev.lease.jdk.Outcomes.await;
+import static dev.lease.jdk.Outcomes.failureOf;
+import static dev.lease.jdk.Outcomes.inThread;
+import static dev.lease.jdk.Outcomes.resultOf;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.CancellableLease;
+import dev.lease.Ending;
+import dev.lease.Key;
+import dev.lease.Lease;
+import dev.lease.ManualClock;
+import dev.lease.Reason;
+import dev.lease.diagnostics.LeaseTree;
+import dev.lease.tck.LeaseExtension;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.RejectedExecutionException;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+@ExtendWith(LeaseExtension.class)
+class LeaseExecutorsTest {
+    @RegisterExtension
+    final ReportedErrors reported = new ReportedErrors();
+
+    private final List<Runnable> queue = new ArrayList<>();
+    private final List<Lease> seen = new CopyOnWriteArrayList<>();
+    private final Runnable record = () -> seen.add(Lease.current());
+    private final ExecutorService pool = Executors.newSingleThreadExecutor();
+    private final ExecutorService service = LeaseExecutors.propagating(pool);
+    private final CountDownLatch release = new CountDownLatch(1);
+
+    @AfterEach
+    void stopThePool() throws InterruptedException {
+        release.countDown();
+        service.shutdown();
+        assertTrue(service.awaitTermination(Outcomes.PATIENCE_SECONDS, SECONDS));
+        assertTrue(service.isShutdown() && service.isTerminated());
+    }
+
+    /** Returns once the pool's only thread is busy. */
+    private Future<?> occupy(Lease lease) throws Exception {
+        Future<?> running = lease.call(() -> service.submit(() -> {
+            record.run();
+            await(release);
+            return null;
+        }));
+        await(() -> seen.size() == 1);
+        return running;
+    }
+
+    @Test
+    void theSubmittersLeaseIsCurrentInTheTaskAndGoneAfterIt(Lease lease) throws Exception {
+        lease.run(() -> service.execute(record));
+        resultOf(pool.submit(record));
+        assertEquals(List.of(lease, Lease.background()), seen);
+    }
+
+    @Test
+    void aTaskIsSkippedIfItsLeaseEndedBeforeOrWhileItWasQueued(CancellableLease lease) {
+        Executor executor = LeaseExecutors.propagating(queue::add);
+        lease.run(() -> executor.execute(record));
+        lease.cancel();
+        lease.run(() -> executor.execute(record));
+        assertEquals(1, queue.size());
+        queue.get(0).run();
+        assertEquals(List.of(), seen);
+    }
+
+    @Test
+    void nobodyWaitsForEverForASkippedTask(CancellableLease lease) {
+        Executor executor = LeaseExecutors.bind(lease, queue::add);
+        FutureTask<?> plain = new FutureTask<>(record, null);
+        executor.execute(plain);
+        CompletableFuture<?> step =
+                CompletableFuture.supplyAsync(() -> Lease.current().ensureActive(), executor);
+        lease.cancel();
+        queue.forEach(Runnable::run);
+
+        assertTrue(plain.isCancelled());
+        assertFailsAs(Reason.CANCELLED, step);
+    }
+
+    @Test
+    void aQueuedTasksFutureFailsAtOnceAndItNeverRuns(Lease root, ManualClock clock) throws Exception {
+        var unused = occupy(root);
+        Future<?> queued = root.withTimeout(Duration.ofSeconds(1)).call(() -> service.submit(record));
+        clock.advance(Duration.ofSeconds(1));
+        assertTrue(queued.isDone());
+        assertFailsAs(Reason.TIMED_OUT, queued);
+
+        release.countDown();
+        resultOf(pool.submit(() -> {}));
+        assertEquals(1, seen.size());
+    }
+
+    @Test
+    void cancellingTheFutureEndsOnlyTheTasksOwnLease(Lease lease) throws Exception {
+        assertTrue(occupy(lease).cancel(false));
+        assertEndedAs(Reason.CANCELLED, seen.get(0));
+        assertTrue(lease.isActive());
+    }
+
+    @Test
+    void shutdownNowEndsRunningAndQueuedTasksAsShutdown(Lease lease) throws Exception {
+        Future<?> running = occupy(lease);
+        Future<?> queued = lease.call(() -> service.submit(record));
+        assertEquals(List.of(queued), service.shutdownNow());
+        assertFailsAs(Reason.SHUTDOWN, running);
+        assertFailsAs(Reason.SHUTDOWN, queued);
+    }
+
+    @Test
+    void invokeAllAndInvokeAnyCarryTheLease(Lease root) throws Exception {
+        Key<String> user = Key.named("user");
+        List<Callable<String>> tasks = List.of(() -> Lease.current().value(user).orElseThrow());
+        Lease lease = root.withValue(user, "ada");
+        assertEquals("ada", lease.call(() -> service.invokeAll(tasks).get(0).get()));
+        assertEquals("ada", lease.call(() -> service.invokeAny(tasks)));
+    }
+
+    @Test
+    void invokeAllAndInvokeAnyDoNotHangOnSkippedTasks(CancellableLease lease) throws Exception {
+        List<Callable<Object>> tasks = List.of(Executors.callable(record));
+        var unused = occupy(Lease.background());
+        Future<Object> any =
+                inThread(() -> lease.call(() -> service.invokeAny(tasks))).blocked();
+        Future<List<Future<Object>>> all =
+                inThread(() -> lease.call(() -> service.invokeAll(tasks))).blocked();
+        lease.cancel();
+        assertFailsAs(Reason.CANCELLED, resultOf(all).get(0));
+        release.countDown();
+        assertEquals(lease.ending(), Ending.find(failureOf(any)));
+        assertEquals(1, seen.size());
+    }
+
+    @Test
+    void aRejectedTaskLeavesNoListener(CancellableLease lease) {
+        service.shutdown();
+        assertThrows(RejectedExecutionException.class, () -> lease.call(() -> service.submit(record)));
+        assertThrows(RejectedExecutionException.class, () -> lease.call(() -> service.invokeAny(List.of(() -> 1))));
+        assertEquals(0, LeaseTree.of(lease).listeners());
+    }
+}
