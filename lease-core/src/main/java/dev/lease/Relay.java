@@ -1,7 +1,6 @@
 package dev.lease;
 
 import java.lang.ref.WeakReference;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -100,35 +99,37 @@ final class Relay {
         below.clear();
     }
 
-    /** Stores an ending in every anchor that ends with {@code ended}, and returns the ended nodes that it visited. */
+    /**
+     * Stores an ending in every anchor that ends with {@code ended}. Returns the ended nodes that it visited, and the
+     * grace nodes at which it stopped.
+     */
     static List<Node> mark(Node ended, long now) {
-        List<Node> visited = new ArrayList<>();
-        Set<Node> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-        ArrayDeque<Node> pending = new ArrayDeque<>();
-        pending.add(ended);
-        for (Node node = pending.poll(); node != null; node = pending.poll()) {
-            visited.add(node);
-            Relay relay = node.relay;
+        List<Node> visited = new ArrayList<>(List.of(ended));
+        Set<Node> seen = Collections.newSetFromMap(new IdentityHashMap<>(4));
+        for (int i = 0; i < visited.size(); i++) {
+            Node node = visited.get(i);
+            Relay relay = node instanceof GraceNode && node != ended ? null : node.relay;
             for (Node child : relay == null ? List.<Node>of() : relay.children()) {
-                Ending ending = child.settle(now);
-                if (child instanceof GraceNode grace && (ending == null || ending.timing == Ending.Timing.GRACE)) {
-                    timeGrace(grace);
-                }
-                // Below someone else's deadline there is nothing to do: everything there can read the clock.
-                boolean mustMark =
-                        ending != null && (ending == ended.ending || ending.timing != Ending.Timing.DEADLINE);
-                if (mustMark && seen.add(child)) {
-                    pending.add(child);
+                if ((child instanceof GraceNode || needsMarking(child.settle(now), ended)) && seen.add(child)) {
+                    visited.add(child);
                 }
             }
         }
         return visited;
     }
 
+    /** Below someone else's deadline there is nothing to do: everything there can read the clock. */
+    private static boolean needsMarking(@Nullable Ending ending, Node ended) {
+        return ending != null && (ending == ended.ending || ending.timing != Ending.Timing.DEADLINE);
+    }
+
     /** The anchors below cannot see a grace period run out, so it needs a timer even if nobody listens. */
-    private static void timeGrace(GraceNode grace) {
-        if (grace.ending == null) {
-            LeaseErrors.runReporting(() -> new Listener(Listener.NOTHING, true).listenTo(grace));
+    static void timeGrace(GraceNode grace) {
+        Listener placeholder = new Listener(Listener.NOTHING, true);
+        LeaseErrors.runReporting(() -> Watch.add(grace, placeholder));
+        Ending ending = grace.ending;
+        if (ending != null && ending.timing != Ending.Timing.GRACE) {
+            placeholder.leave();
         }
     }
 }

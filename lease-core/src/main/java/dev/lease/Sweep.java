@@ -25,7 +25,8 @@ final class Sweep implements Consumer<Entry> {
     private final long now;
     private final ArrayDeque<Watch> watches = new ArrayDeque<>();
     private final List<Listener> listeners = new ArrayList<>();
-    private final List<GraceWatch> graces = new ArrayList<>();
+    private final List<GraceNode> graces = new ArrayList<>();
+    private final List<GraceWatch> graceWatches = new ArrayList<>();
     private final List<Trace> traces = new ArrayList<>();
 
     /** The listeners' depths, as runs of one depth each. They are out of order only below links and anchors. */
@@ -61,6 +62,8 @@ final class Sweep implements Consumer<Entry> {
                     if (relay != null) {
                         relay.dissolve();
                     }
+                } else if (node instanceof GraceNode grace && requireNonNull(grace.parent).ending == ending) {
+                    graces.add(grace);
                 }
             }
         }
@@ -99,20 +102,30 @@ final class Sweep implements Consumer<Entry> {
         Watch child = entry.child();
         if (child == null) {
             listeners.add((Listener) entry);
-        } else if (child instanceof GraceWatch grace) {
-            graces.add(grace);
+        } else if (child instanceof GraceWatch watch) {
+            graceWatches.add(watch);
         } else if (child.node.settle(now) == ending) {
             watches.add(child);
         }
     }
 
     private void beginGraces(ArrayDeque<Ending> due) {
-        for (GraceWatch grace : graces) {
-            LeaseErrors.runReporting(grace::beginGrace);
-            Ending over = grace.node.resolve();
-            if (over != null && over.timing == Ending.Timing.GRACE) {
-                due.add(over);
+        for (GraceWatch watch : graceWatches) {
+            LeaseErrors.runReporting(watch::beginGrace);
+            addIfOver(watch.node, due);
+        }
+        for (GraceNode grace : graces) {
+            if (grace.resolve() == null) {
+                Relay.timeGrace(grace);
             }
+            addIfOver(grace, due);
+        }
+    }
+
+    private static void addIfOver(Node grace, ArrayDeque<Ending> due) {
+        Ending over = grace.resolve();
+        if (over != null && over.timing == Ending.Timing.GRACE) {
+            due.add(over);
         }
     }
 

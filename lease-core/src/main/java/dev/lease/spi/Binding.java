@@ -32,11 +32,15 @@ public final class Binding {
     /*
      *     OPEN --> FINISHING --> FINISHED      the work won
      *       |          |
-     *       +----------+-------> STOPPED       the lease or the consumer won
+     *       +----------+-------> ENDED         the lease won
+     *       +------------------> CANCELLED     the consumer won
      *
      * The compare-and-set out of OPEN picks the one thread that acts. In FINISHING it asks the lease for the last time:
      * the lease may have ended without our listener having had its turn. An owned lease is asked by closing it, so its
      * ending always agrees with the outcome.
+     *
+     * A consumer that wins ends the owned lease first, and stops the work from our listener, which is that lease's first.
+     * So the work reads its lease as ended, yet is stopped before a binding nested in it can fail and set off a retry.
      *
      * `stop` is swapped for a marker when the outcome is known. onStop() finds that marker if it comes late.
      */
@@ -44,7 +48,8 @@ public final class Binding {
     private static final int OPEN = 0;
     private static final int FINISHING = 1;
     private static final int FINISHED = 2;
-    private static final int STOPPED = 3;
+    private static final int ENDED = 3;
+    private static final int CANCELLED = 4;
 
     private static final Runnable STOP_AT_ONCE = () -> {};
     private static final Runnable NEVER_STOP = () -> {};
@@ -144,7 +149,7 @@ public final class Binding {
 
     /** {@return whether the lease or the consumer has won} It is already true when the stop action runs. */
     public boolean isStopped() {
-        return state == STOPPED;
+        return state >= ENDED;
     }
 
     /**
@@ -176,7 +181,7 @@ public final class Binding {
             STOP.setRelease(this, NEVER_STOP);
             return true;
         }
-        state = STOPPED;
+        state = ENDED;
         stopAndFail();
         return false;
     }
@@ -200,21 +205,23 @@ public final class Binding {
      */
     public boolean cancel(Reason reason, @Nullable Throwable cause) {
         requireNonNull(reason, "reason");
-        if (!STATE.compareAndSet(this, OPEN, STOPPED)) {
+        if (!STATE.compareAndSet(this, OPEN, CANCELLED)) {
             return false;
         }
-        stopListening();
         if (owned != null) {
             owned.cancel(reason, cause);
         }
+        stopListening();
         stopWork();
         return true;
     }
 
     private void leaseEnded() {
-        if (STATE.compareAndSet(this, OPEN, STOPPED)) {
+        if (STATE.compareAndSet(this, OPEN, ENDED)) {
             stopListening();
             stopAndFail();
+        } else if (state == CANCELLED) {
+            stopWork();
         }
     }
 

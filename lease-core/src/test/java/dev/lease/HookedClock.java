@@ -1,0 +1,58 @@
+package dev.lease;
+
+import static java.time.Duration.ofNanos;
+
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicReference;
+
+/**
+ * A clock that forces races: it runs a hook in the middle of the core's next call to it, and its time can pass without
+ * its timers firing.
+ */
+public final class HookedClock implements LeaseClock {
+    private final ManualClock timers = new ManualClock();
+    private final AtomicReference<Runnable> onRead = new AtomicReference<>();
+    private final AtomicReference<Runnable> onSchedule = new AtomicReference<>();
+    private volatile long now;
+
+    @Override
+    public long nanoTime() {
+        long read = now;
+        runOnce(onRead);
+        return read;
+    }
+
+    @Override
+    public Registration schedule(long dueNanoTime, Runnable task) {
+        runOnce(onSchedule);
+        return timers.schedule(dueNanoTime, task);
+    }
+
+    /** The hook runs after the time has been read, and before it is returned. */
+    public void duringNextRead(Runnable hook) {
+        onRead.set(hook);
+    }
+
+    public void duringNextSchedule(Runnable hook) {
+        onSchedule.set(hook);
+    }
+
+    public synchronized void pass(Duration time) {
+        now += time.toNanos();
+    }
+
+    public void fireTimers() {
+        timers.advance(ofNanos(now - timers.nanoTime()));
+    }
+
+    public int pendingTimers() {
+        return timers.pendingTimers();
+    }
+
+    private static void runOnce(AtomicReference<Runnable> hook) {
+        Runnable action = hook.getAndSet(null);
+        if (action != null) {
+            action.run();
+        }
+    }
+}
