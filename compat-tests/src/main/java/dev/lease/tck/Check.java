@@ -1,0 +1,72 @@
+package dev.lease.tck;
+
+import dev.lease.tck.Driver.Shape;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+
+/**
+ * One test of one rule.
+ *
+ * @param rule the rule
+ * @param name the behaviour that it shows
+ * @param body the test
+ * @param applies which drivers' suites it is in
+ * @param needs what a driver in whose suite it is must have, or else skip it
+ * @param rounds how often it runs
+ */
+record Check(
+        Rule rule, String name, Consumer<Trial> body, Predicate<Driver> applies, List<Capability> needs, int rounds) {
+
+    /** A check in every suite, which no driver can skip. */
+    static Check of(Rule rule, String name, Consumer<Trial> body) {
+        return new Check(rule, name, body, driver -> true, List.of(), 1);
+    }
+
+    Check on(Shape... shapes) {
+        return when(driver -> List.of(shapes).contains(driver.shape()));
+    }
+
+    /** For the shapes that have a consumer. */
+    Check onOutcomes() {
+        return on(Shape.RESULT, Shape.STREAM, Shape.BLOCKING);
+    }
+
+    /** For drivers that are held to this check in place of those that need the capability. */
+    Check insteadOf(Capability capability) {
+        return when(driver -> !driver.has(capability));
+    }
+
+    Check when(Predicate<Driver> condition) {
+        return new Check(rule, name, body, applies.and(condition), needs, rounds);
+    }
+
+    Check needing(Capability... capabilities) {
+        return new Check(rule, name, body, applies, List.of(capabilities), rounds);
+    }
+
+    /** For a body that calls {@link Trial#race}. */
+    Check racing() {
+        return new Check(rule, name, body, applies, needs, Race.ROUNDS);
+    }
+
+    /** Throws a {@link Violation} if the driver fails, and otherwise returns the reason for a skip, if it was one. */
+    Optional<String> run(Driver driver, Limits limits) {
+        Optional<String> skip =
+                needs.stream().flatMap(need -> driver.whyItLacks(need).stream()).findFirst();
+        Random random = new Random(Race.seed());
+        for (int round = 0; round < rounds && skip.isEmpty(); round++) {
+            Race race = new Race(round, random);
+            String subject = driver + ", " + name + (rounds > 1 ? " (" + race + ")" : "");
+            skip = new Trial(rule, subject, List.of(driver), limits, race).conduct(body);
+        }
+        return skip;
+    }
+
+    @Override
+    public String toString() {
+        return rule + " " + name;
+    }
+}

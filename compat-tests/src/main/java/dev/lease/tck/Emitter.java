@@ -1,0 +1,114 @@
+package dev.lease.tck;
+
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.Flow;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The source of a probe's stream. It is serial and honours demand, but it carries on after a cancel. */
+final class Emitter implements Flow.Subscription {
+    /*
+     * Signals queue under this object's lock. The thread that finds `draining` false sends them, outside the lock,
+     * until the next is an item for which there is no demand. The subscriber is set once onSubscribe has returned.
+     */
+
+    private record Signal(boolean needsDemand, Consumer<Flow.Subscriber<? super String>> send) {}
+
+    private final Timeline timeline;
+    private final Runnable onCancel;
+    private final Queue<Signal> queue = new ArrayDeque<>();
+    private Flow.@Nullable Subscriber<? super String> subscriber;
+    private long requested;
+    private long sent;
+    private boolean draining;
+
+    Emitter(Timeline timeline, Runnable onCancel) {
+        this.timeline = timeline;
+        this.onCancel = onCancel;
+    }
+
+    void connect(Flow.Subscriber<? super String> connected) {
+        connected.onSubscribe(this);
+        synchronized (this) {
+            subscriber = connected;
+        }
+        drain();
+    }
+
+    @Override
+    public void request(long count) {
+        timeline.add("the source is asked for " + count);
+        synchronized (this) {
+            requested = requested + count < 0 ? Long.MAX_VALUE : requested + count;
+        }
+        drain();
+    }
+
+    @Override
+    public void cancel() {
+        onCancel.run();
+    }
+
+    synchronized long requested() {
+        return requested;
+    }
+
+    void emit(String item) {
+        enqueue(true, target -> {
+            timeline.add("the source emits " + item);
+            target.onNext(item);
+        });
+    }
+
+    /** Emits on whichever thread subscribes or requests, and keeps that thread while there is demand. */
+    void emitWhile(BooleanSupplier more) {
+        enqueue(true, target -> {
+            if (more.getAsBoolean()) {
+                target.onNext("more");
+                emitWhile(more);
+            }
+        });
+    }
+
+    void finishWith(String item) {
+        emit(item);
+        enqueue(false, Flow.Subscriber::onComplete);
+    }
+
+    void fail(Throwable error) {
+        enqueue(false, target -> target.onError(error));
+    }
+
+    private void enqueue(boolean needsDemand, Consumer<Flow.Subscriber<? super String>> send) {
+        synchronized (this) {
+            queue.add(new Signal(needsDemand, send));
+        }
+        drain();
+    }
+
+    private void drain() {
+        while (true) {
+            Signal next;
+            Flow.Subscriber<? super String> target;
+            synchronized (this) {
+                next = queue.peek();
+                target = subscriber;
+                if (draining || target == null || next == null || (next.needsDemand() && sent >= requested)) {
+                    return;
+                }
+                queue.remove();
+                sent += next.needsDemand() ? 1 : 0;
+                draining = true;
+            }
+            try {
+                next.send().accept(target);
+            } finally {
+                synchronized (this) {
+                    draining = false;
+                }
+            }
+        }
+    }
+}

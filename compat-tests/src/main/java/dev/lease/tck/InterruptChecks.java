@@ -1,0 +1,112 @@
+package dev.lease.tck;
+
+import static dev.lease.tck.Capability.EXECUTOR;
+import static dev.lease.tck.Capability.INTERRUPT;
+import static dev.lease.tck.Capability.NATIVE_CANCEL;
+import static dev.lease.tck.Driver.Shape.BLOCKING;
+
+import dev.lease.tck.ProbeExecutor.Aftermath;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+
+/** A12: interrupts, and the state in which a task leaves its thread. */
+final class InterruptChecks {
+    private InterruptChecks() {}
+
+    static List<Check> all() {
+        return List.of(
+                Check.of(
+                                Rule.A12_1,
+                                "neither the end of the lease nor a native cancel interrupts the task",
+                                InterruptChecks::neverInterrupted)
+                        .on(BLOCKING)
+                        .insteadOf(INTERRUPT),
+                Check.of(Rule.A12_2, "the end of the lease interrupts the task", InterruptChecks::interrupted)
+                        .on(BLOCKING)
+                        .needing(INTERRUPT),
+                Check.of(
+                                Rule.A12_3,
+                                "a lease that ends after the task does not interrupt the thread's next one",
+                                InterruptChecks::afterBlock)
+                        .on(BLOCKING)
+                        .needing(INTERRUPT, EXECUTOR),
+                Check.of(
+                                Rule.A12_3,
+                                "an end that races with the task's return does not interrupt the thread's next task",
+                                InterruptChecks::race)
+                        .on(BLOCKING)
+                        .needing(INTERRUPT, EXECUTOR)
+                        .racing(),
+                Check.of(
+                                Rule.A12_4,
+                                "the adapter's interrupt, restored by the task, is cleared",
+                                InterruptChecks::ownFlag)
+                        .on(BLOCKING)
+                        .needing(INTERRUPT, EXECUTOR),
+                Check.of(Rule.A12_5, "somebody else's interrupt is kept", InterruptChecks::foreignFlag)
+                        .on(BLOCKING)
+                        .needing(EXECUTOR));
+    }
+
+    private static void neverInterrupted(Trial trial) {
+        Run abandoned = trial.beginStubborn();
+        if (trial.driver.has(NATIVE_CANCEL)) {
+            abandoned.cancel();
+        }
+        Run cutOff = trial.beginStubborn();
+        trial.cancelCaller();
+        trial.settle();
+        trial.expect(
+                "no interrupt",
+                abandoned.work().interrupts.get() == 0
+                        && cutOff.work().interrupts.get() == 0);
+    }
+
+    private static void interrupted(Trial trial) {
+        Work work = trial.beginStubborn().work();
+        trial.cancelCaller();
+        trial.eventually("an interrupt", () -> work.interrupts.get() > 0);
+    }
+
+    private static void afterBlock(Trial trial) {
+        Run run = trial.begin();
+        run.work().succeed("value");
+        aftermath(trial, run);
+        trial.cancelCaller();
+        trial.settle();
+        leaves(trial, run, Aftermath.CLEAN);
+    }
+
+    private static void race(Trial trial) {
+        Run run = trial.beginStubborn();
+        trial.race(() -> run.work().succeed("value"), trial::cancelCaller);
+        leaves(trial, run, Aftermath.CLEAN);
+    }
+
+    private static void ownFlag(Trial trial) {
+        Run run = trial.beginStubborn();
+        trial.cancelCaller();
+        trial.given("an interrupt", () -> run.work().interrupts.get() > 0);
+        run.work().leavesFlagSet = true;
+        run.work().fail(new CancellationException());
+        leaves(trial, run, Aftermath.CLEAN);
+    }
+
+    private static void foreignFlag(Trial trial) {
+        Run run = trial.begin();
+        run.work().leavesFlagSet = true;
+        run.work().succeed("value");
+        leaves(trial, run, Aftermath.FLAG_LEFT_SET);
+    }
+
+    private static void leaves(Trial trial, Run run, Aftermath expected) {
+        Aftermath seen = aftermath(trial, run);
+        trial.expect("the thread to be " + expected + " after the task, not " + seen, seen == expected);
+    }
+
+    private static Aftermath aftermath(Trial trial, Run run) {
+        var aftermaths = run.probe.executor.aftermaths;
+        trial.given("the task to return, on the probe's executor", () -> aftermaths.containsKey(run.work().thread));
+        return aftermaths.getOrDefault(run.work().thread, Aftermath.CLEAN);
+    }
+}

@@ -1,0 +1,156 @@
+package dev.lease.tck;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.Lease;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Flow;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The work that a driver hands to its adapter. The kit decides when and how it finishes, and records what it is told.
+ *
+ * <p>Each way to start it takes the lease that the work can see: the child that the adapter made for it, or else the
+ * caller's. The work carries on after it is cancelled, as real work may. Pass on its late values and errors too, so
+ * that the adapter is what deals with them.
+ */
+public final class Probe {
+    private static final AtomicLong IDS = new AtomicLong();
+    private static final Map<String, Probe> OPEN = new ConcurrentHashMap<>();
+
+    final List<Work> works = new CopyOnWriteArrayList<>();
+    final List<String> discarded = new CopyOnWriteArrayList<>();
+    final ProbeExecutor executor = new ProbeExecutor();
+
+    private final String id = Long.toString(IDS.incrementAndGet());
+    private final Timeline timeline;
+    private volatile @Nullable Duration timeout;
+    private volatile Consumer<Work> script = work -> {};
+    private volatile boolean closed;
+
+    Probe(Timeline timeline) {
+        this.timeline = timeline;
+        OPEN.put(id, this);
+    }
+
+    /**
+     * {@return the probe with this id, for the far side of a wire} Once its test is over, it is one that only fails.
+     *
+     * @param id what {@link #id()} returned
+     */
+    public static Probe withId(String id) {
+        Probe probe = OPEN.get(requireNonNull(id, "id"));
+        if (probe == null) {
+            probe = new Probe(new Timeline());
+            probe.onBegin(work -> work.fail(new ProbeFailure()));
+            probe.close();
+        }
+        return probe;
+    }
+
+    /** {@return a few digits to send over a wire, by which the far side finds this probe} */
+    public String id() {
+        return id;
+    }
+
+    /** {@return the timeout to pass to the adapter, if this test wants one} See {@link Capability#TIMEOUT}. */
+    public Optional<Duration> timeout() {
+        return Optional.ofNullable(timeout);
+    }
+
+    /**
+     * Starts a result or a resource. Call it where real work would start.
+     *
+     * @param lease the lease that the work can see
+     * @return the work, to be connected to the runtime
+     */
+    public Work begin(Lease lease) {
+        Work work = new Work(requireNonNull(lease, "lease"), timeline);
+        timeline.add("the work starts under " + lease);
+        script.accept(work);
+        works.add(work);
+        if (closed) {
+            work.abandon();
+        }
+        return work;
+    }
+
+    /**
+     * Starts a result, as a future. Its {@code cancel} counts as {@link Work#stop()}, and does not complete it.
+     *
+     * @param lease the lease that the work can see
+     * @return the work's outcome
+     */
+    public CompletableFuture<String> future(Lease lease) {
+        Work work = begin(lease);
+        CompletableFuture<String> future = new CompletableFuture<>() {
+            @Override
+            public boolean cancel(boolean mayInterruptIfRunning) {
+                work.stop();
+                return false;
+            }
+        };
+        work.reportTo(future::complete, future::completeExceptionally);
+        return future;
+    }
+
+    /**
+     * {@return a stream that starts when it is subscribed to} Its {@code cancel} counts as {@link Work#stop()}.
+     *
+     * @param lease the lease that the work can see
+     */
+    public Flow.Publisher<String> publisher(Lease lease) {
+        requireNonNull(lease, "lease");
+        return subscriber -> begin(lease).emitTo(subscriber);
+    }
+
+    /**
+     * Runs a blocking task. As {@code probe::block} it is a {@link dev.lease.jdk.LeaseTask}.
+     *
+     * @param lease the lease that the work can see
+     * @return the work's value
+     * @throws Exception the work's failure
+     */
+    public String block(Lease lease) throws Exception {
+        return begin(lease).block();
+    }
+
+    /** {@return where to run a blocking task, if the adapter lets its caller choose} */
+    public Executor executor() {
+        return executor;
+    }
+
+    /**
+     * The hook for a value that lost the race.
+     *
+     * @param value what the adapter discarded
+     */
+    public void discard(String value) {
+        timeline.add("the discard hook gets " + requireNonNull(value, "value"));
+        discarded.add(value);
+    }
+
+    void useTimeout(Duration wanted) {
+        timeout = wanted;
+    }
+
+    void onBegin(Consumer<Work> action) {
+        script = action;
+    }
+
+    void close() {
+        closed = true;
+        OPEN.remove(id);
+        works.forEach(Work::abandon);
+        executor.close();
+    }
+}

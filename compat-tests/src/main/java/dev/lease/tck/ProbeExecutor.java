@@ -1,0 +1,66 @@
+package dev.lease.tck;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** An executor that can hold tasks in its queue, and whose threads stay on after a task, as a pool's would. */
+final class ProbeExecutor implements Executor {
+    /** What the next task on a thread would find. */
+    enum Aftermath {
+        CLEAN,
+        FLAG_LEFT_SET,
+        INTERRUPTED_LATER
+    }
+
+    final AtomicInteger submitted = new AtomicInteger();
+    final AtomicInteger finished = new AtomicInteger();
+
+    /** Has an entry for each thread whose task has returned. */
+    final Map<Thread, Aftermath> aftermaths = new ConcurrentHashMap<>();
+
+    private final CountDownLatch closed = new CountDownLatch(1);
+    private volatile CompletableFuture<Boolean> released = CompletableFuture.completedFuture(true);
+
+    @Override
+    public void execute(Runnable task) {
+        requireNonNull(task, "task");
+        Daemons.start("worker", () -> {
+            released.join();
+            try {
+                task.run();
+            } finally {
+                stayOn();
+            }
+        });
+        submitted.incrementAndGet();
+    }
+
+    void hold() {
+        released = new CompletableFuture<>();
+    }
+
+    void release() {
+        released.complete(true);
+    }
+
+    void close() {
+        release();
+        closed.countDown();
+    }
+
+    private void stayOn() {
+        aftermaths.put(Thread.currentThread(), Thread.interrupted() ? Aftermath.FLAG_LEFT_SET : Aftermath.CLEAN);
+        finished.incrementAndGet();
+        try {
+            closed.await();
+        } catch (InterruptedException late) {
+            aftermaths.put(Thread.currentThread(), Aftermath.INTERRUPTED_LATER);
+        }
+    }
+}

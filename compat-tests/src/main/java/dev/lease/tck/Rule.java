@@ -1,0 +1,66 @@
+package dev.lease.tck;
+
+/** The adapter rules, numbered as in the specification, each with its obligation. */
+enum Rule {
+    A1_1("Under an ended lease, work is not started."),
+    A1_2("Work whose lease ends while it is queued is not started."),
+    A2_1("When the lease ends, the work is stopped."),
+    A2_2("The work sees its native cancellation at most once."),
+    A3_1("The consumer gets exactly one terminal signal, and nothing after it."),
+    A3_2("When the lease ends first, the consumer fails with a LeaseEndedException that carries its Ending."),
+    A3_3("Each consumer gets an exception of its own."),
+    A3_4("The ending reaches a consumer that has no demand."),
+    A3_5("A stream that was cut off does not complete."),
+    A4_1("The deadline ends the whole work, however recently it made progress."),
+    A4_2("The deadline ends nothing early."),
+    A4_3("The work can read the deadline."),
+    A4_4("The work can read the lease's values."),
+    A4_5("A run with a timeout of its own has the earlier of that and its caller's deadline."),
+    A4_6("A blocking task runs with its lease as Lease.current()."),
+    A5_1("Native cancellation stops the work."),
+    A5_2("Native cancellation ends the work's own lease as CANCELLED."),
+    A5_3("A run never ends its caller's lease."),
+    A5_4("The runtime's shutdown ends the work's own lease as SHUTDOWN."),
+    A6_1("Success passes through unchanged."),
+    A6_2("Failure passes through unchanged."),
+    A6_3("Success and failure end the work's own lease as CLOSED."),
+    A6_4("A cancel that follows a single value is not a cancellation."),
+    A7_1("A finished run leaves no listener behind."),
+    A7_2("A finished run leaves no timer behind."),
+    A8_1("A value is delivered or discarded: never both, never neither."),
+    A8_2("Work that answers the ending with a fallback does not succeed."),
+    A9_1("An error that the cancellation provoked reaches no global error hook."),
+    A9_2("An unrelated error that comes too late is reported."),
+    A10_1("Signals to the consumer are serial."),
+    A10_2("The consumer's demand is honoured."),
+    A10_3("Signals arrive on the thread that the runtime promises."),
+    A10_4("Neither starting a run nor ending its lease waits for the work or the consumer."),
+    A11_1("Runs are independent of one another."),
+    A11_2("A run's timeout counts from the start of that run."),
+    A12_1("A task is not interrupted unless the caller asked for that."),
+    A12_2("If the caller asked for it, the task is interrupted when its lease ends."),
+    A12_3("No interrupt arrives after the guarded block."),
+    A12_4("An interrupt flag that the adapter set is cleared when the block ends."),
+    A12_5("An interrupt flag that the adapter did not set is left set."),
+    A13_1("Work that the caller does not own is not cancelled."),
+    A14_1("Between processes, a deadline travels as time remaining."),
+    A14_2("The time remaining is computed when the call is sent."),
+    A14_3("A call whose deadline has passed is not sent."),
+    A14_4("A budget of zero is never sent.");
+
+    final String obligation;
+
+    Rule(String obligation) {
+        this.obligation = obligation;
+    }
+
+    /** The number before the point, as in {@code A3}. */
+    String group() {
+        return name().substring(0, name().indexOf('_'));
+    }
+
+    @Override
+    public String toString() {
+        return name().replace('_', '.');
+    }
+}

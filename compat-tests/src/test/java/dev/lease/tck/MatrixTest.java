@@ -1,0 +1,12 @@
+package dev.lease.tck;
+
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.TestFactory;
+
+class MatrixTest {
+    @TestFactory
+    Stream<DynamicTest> everyDriverNestsInEveryOther() throws Exception {
+        return Tck.matrix(OurDrivers.all());
+    }
+}
