@@ -9,53 +9,74 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Asks the flight recorder whether any task parked while pinned. Two threads pin themselves on purpose, to show that it
- * would have seen. Monitors stopped pinning in JDK 24, but on 24 and 25 the legacy locking mode brings that back, so
- * that the result holds for 21 too.
+ * Asks the flight recorder of a child JVM whether any task blocked while pinned. Two threads there sleep in a class
+ * initialiser and in a monitor on purpose, to show that it would have seen.
  */
 class PinningTest {
-    private static final int JDK = Runtime.version().feature();
+    private static final List<String> IN_INITIALISER = List.of("pinned in initialiser");
+    private static final List<String> IN_BOTH = List.of("pinned in initialiser", "pinned in monitor");
+
+    @TempDir
+    Path folder;
 
     @Test
-    void aHundredThousandSleepersAreCancelledAndJoinedWithoutPinningACarrier(@TempDir Path folder) throws Exception {
+    void aHundredThousandSleepersAreCancelledAndJoinedWithoutPinningACarrier() throws Exception {
+        List<String> output = cancelSleepers(100_000);
+        assertEquals(
+                Runtime.version().feature() < 24 ? IN_BOTH : IN_INITIALISER,
+                events(output, "pinned "),
+                excerpt(output));
+        assertEquals(List.of(), events(output, "contended "), excerpt(output));
+    }
+
+    /**
+     * The legacy locking mode makes monitors pin, as they do before JDK 24. A thread may then hold its carrier while it
+     * waits to enter one of the core's brief critical sections, but none may sleep or park in one.
+     */
+    @Test
+    @EnabledForJreRange(minVersion = 24, maxVersion = 25)
+    void nothingParksInsideAMonitorWhereMonitorsPin() throws Exception {
+        List<String> output = cancelSleepers(10_000, "-XX:LockingMode=1");
+        assertEquals(IN_BOTH, events(output, "pinned "), excerpt(output));
+    }
+
+    private List<String> cancelSleepers(int count, String... options) throws Exception {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-        if (JDK == 24 || JDK == 25) {
-            command.add("-XX:LockingMode=1");
-        }
+        command.addAll(List.of(options));
+        command.addAll(List.of("-Xmx1g", "-XX:+UseParallelGC", "-cp", System.getProperty("java.class.path")));
         command.addAll(List.of(
-                "-Xmx1g",
-                "-XX:+UseParallelGC",
-                "-cp",
-                System.getProperty("java.class.path"),
-                SleepingTasks.class.getName(),
-                folder.resolve("pins.jfr").toString()));
-        Path output = folder.resolve("output");
+                SleepingTasks.class.getName(), folder.resolve("pins.jfr").toString(), String.valueOf(count)));
+        Path log = folder.resolve("output");
         Process child = new ProcessBuilder(command)
                 .redirectErrorStream(true)
-                .redirectOutput(output.toFile())
+                .redirectOutput(log.toFile())
                 .start();
         try {
             assertTrue(child.waitFor(110, SECONDS), "the sleepers were not joined");
         } finally {
             child.destroyForcibly();
         }
+        List<String> output = Files.readAllLines(log);
+        assertEquals(0, child.exitValue(), excerpt(output));
+        assertTrue(output.contains("cancelled " + count), excerpt(output));
+        return output;
+    }
 
-        List<String> lines = Files.readAllLines(output);
-        String excerpt = String.join("\n", lines.subList(0, Math.min(80, lines.size())));
-        assertEquals(0, child.exitValue(), excerpt);
-        assertTrue(lines.contains("cancelled " + SleepingTasks.COUNT), excerpt);
-        assertEquals(
-                JDK <= 25 ? List.of("pinned in initialiser", "pinned in monitor") : List.of("pinned in initialiser"),
-                lines.stream()
-                        .filter(line -> line.startsWith("pinned "))
-                        .distinct()
-                        .sorted()
-                        .limit(5)
-                        .toList(),
-                excerpt);
+    private static List<String> events(List<String> output, String kind) {
+        return output.stream()
+                .filter(line -> line.startsWith(kind))
+                .distinct()
+                .sorted()
+                .limit(5)
+                .toList();
+    }
+
+    private static String excerpt(List<String> output) {
+        return String.join("\n", output.subList(0, Math.min(80, output.size())));
     }
 }

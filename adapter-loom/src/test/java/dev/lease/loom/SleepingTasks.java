@@ -10,18 +10,17 @@ import jdk.jfr.consumer.RecordingFile;
 
 /** The child JVM of {@link PinningTest}: it cancels a nursery of sleepers, and prints what the flight recorder saw. */
 final class SleepingTasks {
-    static final int COUNT = 100_000;
-
     private SleepingTasks() {}
 
     public static void main(String[] args) throws Exception {
         cancelSleepers(100); // a thread that waits for a class to be initialised is pinned by the JVM
         Path file = Path.of(args[0]);
+        int count = Integer.parseInt(args[1]);
         try (Recording recording = new Recording()) {
             recording.enable("jdk.VirtualThreadPinned").withoutThreshold().withStackTrace();
             recording.start();
             // The owner is a virtual thread too, so that the waits in join() and close() are watched.
-            System.out.println("cancelled " + LoomLeases.call(Lease.background(), lease -> cancelSleepers(COUNT)));
+            System.out.println("cancelled " + LoomLeases.call(Lease.background(), lease -> cancelSleepers(count)));
             Thread.ofVirtual()
                     .name("in monitor")
                     .start(SleepingTasks::sleepInMonitor)
@@ -34,7 +33,9 @@ final class SleepingTasks {
         }
         for (RecordedEvent pin : RecordingFile.readAllEvents(file)) {
             String thread = pin.getThread().getJavaName();
-            System.out.println("pinned " + thread);
+            boolean entering = pin.hasField("blockingOperation")
+                    && "Contended monitor enter".equals(pin.getString("blockingOperation"));
+            System.out.println((entering ? "contended " : "pinned ") + thread);
             if (thread.startsWith("lease")) {
                 System.out.println(pin);
             }
