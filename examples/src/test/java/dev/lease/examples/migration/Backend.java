@@ -1,0 +1,9 @@
+package dev.lease.examples.migration;
+
+import dev.lease.Lease;
+import java.util.concurrent.CompletableFuture;
+
+/** The remote side of the quote service. Cancelling a future aborts its request. */
+interface Backend {
+    CompletableFuture<Integer> get(Lease lease, String path);
+}

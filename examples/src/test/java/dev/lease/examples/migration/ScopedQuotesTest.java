@@ -1,0 +1,87 @@
+package dev.lease.examples.migration;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.Lease;
+import dev.lease.loom.LoomLeases;
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnJre;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A preview API belongs to one release of the JDK, so its example runs from source, in a JVM of its own. */
+@EnabledOnJre(versions = 25)
+class ScopedQuotesTest {
+    private static final String SOURCE = "src/jdk25/java/dev/lease/examples/migration/ScopedQuotes.java";
+
+    private static List<String> output;
+
+    @BeforeAll
+    static void launch(@TempDir Path folder) throws Exception {
+        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+        String classPath = locationOf(Lease.class) + File.pathSeparator + locationOf(LoomLeases.class);
+        Path log = folder.resolve("output");
+        Process child = new ProcessBuilder(java, "--enable-preview", "--source", "25", "-cp", classPath, SOURCE)
+                .redirectErrorStream(true)
+                .redirectOutput(log.toFile())
+                .start();
+        try {
+            assertTrue(child.waitFor(90, SECONDS), "a scope never closed");
+        } finally {
+            child.destroyForcibly();
+        }
+        output = Files.readAllLines(log);
+        assertEquals(0, child.exitValue(), String.join("\n", output));
+    }
+
+    @Test
+    void aScopeUnderALeaseGivesItsResult() {
+        assertPrinted("success: 4");
+    }
+
+    @Test
+    void aFailureIsUnwrappedAndStopsASiblingThatOnlyPollsItsLease() {
+        assertPrinted("failure: java.io.IOException: outage");
+    }
+
+    @Test
+    void theLeasesEndStopsTheOwnerAndEveryForkAndLeavesNoInterrupt() {
+        assertPrinted("cancel: CANCELLED, interrupted false");
+    }
+
+    @Test
+    void aScopedValueReachesForksButMustBeBoundAgainInATask() {
+        assertPrinted("fork inherits: 1");
+        assertPrinted("task inherits: false");
+        assertPrinted("rebound: true");
+    }
+
+    @Test
+    void aForkDoesNotInheritTheCurrentLease() {
+        assertPrinted("current in fork: 0");
+    }
+
+    @Test
+    void aListenerSeesTheBindingOfWhoeverEndedTheLease() {
+        assertPrinted("listener sees: the canceller's");
+    }
+
+    @Test
+    void bindingBetweenOpenAndForkIsRefused() {
+        assertPrinted("bound after open: refused");
+    }
+
+    private static void assertPrinted(String line) {
+        assertTrue(output.contains(line), () -> String.join("\n", output));
+    }
+
+    private static Path locationOf(Class<?> type) throws Exception {
+        return Path.of(type.getProtectionDomain().getCodeSource().getLocation().toURI());
+    }
+}
