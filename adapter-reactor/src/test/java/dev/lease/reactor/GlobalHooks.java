@@ -22,6 +22,7 @@ final class GlobalHooks implements BeforeEachCallback, AfterEachCallback {
 
     @Override
     public void beforeEach(ExtensionContext context) {
+        dropped.clear();
         Hooks.onErrorDropped(dropped::add);
         Hooks.onNextDropped(dropped::add);
         Schedulers.onHandleError((thread, error) -> dropped.add(error));
