@@ -16,6 +16,8 @@
   <properties>
     <maven.compiler.release>21</maven.compiler.release>
     <junit-extension.skip>true</junit-extension.skip>
+    <!-- Vert.x's class files refer to annotations that it does not ship. -->
+    <lint.extra>,-classfile</lint.extra>
   </properties>
 
   <dependencies>
@@ -53,6 +55,12 @@
       <groupId>io.vertx</groupId>
       <artifactId>vertx-web</artifactId>
       <version>${vertx.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-simple</artifactId>
+      <version>2.0.17</version>
+      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.apache.pekko</groupId>
@@ -109,4 +117,40 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>demo</id>
+      <properties>
+        <demo.port/>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>demo</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>java</executable>
+                  <arguments>
+                    <argument>@src/main/demo.options</argument>
+                    <argument>-Ddemo.port=${demo.port}</argument>
+                    <argument>-classpath</argument>
+                    <classpath/>
+                    <argument>dev.lease.examples.quote.Demo</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -1,0 +1,82 @@
+package dev.lease.examples.quote;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.Reason;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The demo as a process of its own. */
+class DemoTest {
+    private record Result(int status, String output) {}
+
+    @TempDir
+    Path folder;
+
+    private Result run(String port) throws IOException, InterruptedException {
+        Path output = folder.resolve("output");
+        Process demo = new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "@src/main/demo.options",
+                        "-Ddemo.port=" + port,
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        Demo.class.getName())
+                .redirectErrorStream(true)
+                .redirectOutput(output.toFile())
+                .start();
+        try {
+            assertTrue(demo.waitFor(90, SECONDS), "the demo did not exit");
+            return new Result(demo.exitValue(), Files.readString(output));
+        } finally {
+            demo.destroyForcibly();
+        }
+    }
+
+    @Test
+    void showsTheThreeCasesAndNothingElse() throws Exception {
+        Result result = run("");
+        assertEquals(0, result.status(), result.output());
+        String[] parts = result.output().split("\\R\\R", -1);
+        assertEquals(4, parts.length, result.output());
+        assertEquals(1, parts[0].lines().count(), result.output());
+        assertCase(parts[1], Reason.CLOSED, "gets 200 .*");
+        assertCase(parts[2], Reason.TIMED_OUT, "gets 504 .*");
+        assertCase(parts[3], Reason.CANCELLED, "hangs up");
+    }
+
+    /** How far in a request gets before a real deadline depends on the machine, so the hops are not counted here. */
+    private static void assertCase(String text, Reason reason, String client) {
+        String event = " +[0-9.]+ ms  (client +" + client + "|innermost task +stopped|[A-Za-z. ]+ " + reason + ")\\R";
+        assertTrue(text.strip().matches("\\d\\. .*\\R(" + event + ")+ +Nothing is left running\\."), text);
+        assertTrue(text.contains(" ms  client "), text);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"http", "-1", "65536"})
+    void aBadPortIsRefused(String port) throws Exception {
+        Result result = run(port);
+        assertEquals(2, result.status());
+        assertTrue(result.output().startsWith("demo.port must be a number"), result.output());
+    }
+
+    @Test
+    void aBusyPortIsRefusedInOneLine() throws Exception {
+        try (ServerSocket busy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            Result result = run(Integer.toString(busy.getLocalPort()));
+            assertEquals(2, result.status());
+            assertTrue(
+                    result.output().strip().matches("Cannot listen on 127.0.0.1:" + busy.getLocalPort() + ": .*"),
+                    result.output());
+        }
+    }
+}
