@@ -32,8 +32,11 @@ public final class RemoteLease {
     private static final Pattern ISSUER =
             Pattern.compile("[a-z.]+://[!-~&&[^/#?]]+/system/" + Relay.NAME + "#-?[0-9]{1,10}");
 
-    /** Transient to keep it from Jackson, which reads fields too: a point on a clock means nothing elsewhere. */
-    private final transient @Nullable Deadline deadline;
+    /**
+     * Transient to keep it from Jackson, which reads fields too: a point on a clock means nothing elsewhere. Not final,
+     * because Jackson would not know which to call if the sending side had a constructor of its own.
+     */
+    private transient volatile @Nullable Deadline deadline;
 
     private final String issuer;
     private final long id;
@@ -49,12 +52,8 @@ public final class RemoteLease {
      *     longer than 1,024 characters
      */
     public RemoteLease(int version, long remainingNanos, String issuer, long id) {
-        this(checkedDeadline(version, remainingNanos), checkedIssuer(issuer), id);
-    }
-
-    private RemoteLease(@Nullable Deadline deadline, String issuer, long id) {
-        this.deadline = deadline;
-        this.issuer = issuer;
+        this.deadline = checkedDeadline(version, remainingNanos);
+        this.issuer = checkedIssuer(issuer);
         this.id = id;
     }
 
@@ -70,7 +69,7 @@ public final class RemoteLease {
         requireNonNull(lease, "lease");
         Relay relay = Relay.of(system);
         lease.ensureActive();
-        return new RemoteLease(lease.deadline().orElse(null), relay.path(), relay.export(lease));
+        return outgoing(lease, relay.path(), relay.export(lease));
     }
 
     /**
@@ -81,8 +80,7 @@ public final class RemoteLease {
      * @throws LeaseEndedException if the lease has ended, so that the message is not sent
      */
     public static RemoteLease deadlineOf(Lease lease) {
-        return new RemoteLease(
-                requireNonNull(lease, "lease").ensureActive().deadline().orElse(null), "", 0);
+        return outgoing(requireNonNull(lease, "lease").ensureActive(), "", 0);
     }
 
     /**
@@ -133,6 +131,12 @@ public final class RemoteLease {
     @Override
     public String toString() {
         return "RemoteLease[" + (deadline == null ? "no deadline" : deadline) + "]";
+    }
+
+    private static RemoteLease outgoing(Lease lease, String issuer, long id) {
+        RemoteLease outgoing = new RemoteLease(VERSION, NO_DEADLINE, issuer, id);
+        outgoing.deadline = lease.deadline().orElse(null);
+        return outgoing;
     }
 
     static void checkVersion(int version) {
