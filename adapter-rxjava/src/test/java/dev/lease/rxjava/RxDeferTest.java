@@ -22,6 +22,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -141,5 +142,20 @@ class RxDeferTest {
         RxLeases.deferSingle(parent, recording(Single.just(1))).test(true).assertEmpty();
 
         assertEquals(List.of(), children);
+    }
+
+    @Test
+    void disposingStopsTheChainBeforeAnInnerBindingCanBeRetried(Lease parent) {
+        AtomicInteger failures = new AtomicInteger();
+        TestObserver<Void> consumer = RxLeases.deferCompletable(
+                        parent,
+                        lease -> RxLeases.bind(lease, Completable.never())
+                                .doOnError(error -> failures.incrementAndGet())
+                                .retry(1000))
+                .test();
+
+        consumer.dispose();
+
+        assertEquals(0, failures.get());
     }
 }
