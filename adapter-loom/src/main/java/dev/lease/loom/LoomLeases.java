@@ -49,6 +49,8 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> start(
             Lease parent, LeaseTask<? extends T> task, Consumer<? super T> discard) {
+        requireNonNull(task, "task");
+        requireNonNull(discard, "discard");
         return RunningTask.<T>start(requireNonNull(parent, "parent").withCancel(), task, discard);
     }
 
@@ -78,6 +80,8 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> start(
             Lease parent, Duration timeout, LeaseTask<? extends T> task, Consumer<? super T> discard) {
+        requireNonNull(task, "task");
+        requireNonNull(discard, "discard");
         return RunningTask.<T>start(requireNonNull(parent, "parent").withTimeout(timeout), task, discard);
     }
 

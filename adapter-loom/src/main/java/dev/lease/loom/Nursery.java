@@ -20,6 +20,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,17 +40,22 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Nursery<T extends @Nullable Object> implements AutoCloseable {
     /*
-     * `lock` guards tasks, queue, running and sealed. It is not a monitor, since waiting in one pins a carrier on 21.
+     * `lock` guards tasks, queue, running, unsettled and sealed. It is not a monitor, since waiting in one pins a
+     * carrier on 21. No lease is touched under it, since that may call a user's observer.
      *
      * A running task holds one of the policy's slots. When it stops it passes the slot to the first queued task that
-     * may still start, and settles those ahead of it that may not. So the queue is empty whenever running is zero, and
-     * nothing has to listen to the lease: a queued task whose lease has ended is found before any join could return.
+     * may still start, and settles those ahead of it that may not. So every queued task is reached, and nothing has to
+     * listen to the lease.
      *
-     * A task that spawns is holding a slot, so running cannot reach zero under it. A join or close that finds it zero
-     * seals the nursery, which beats any later spawn from outside, and then joins the threads themselves.
-     *
-     * Leases are ended under the lock only if their task has not begun. Nobody else has those, so no listener runs.
+     * A task that spawns is itself unsettled, so that count cannot reach zero under it. A join or close that finds it
+     * zero seals the nursery, which beats any later spawn from outside, and then joins the threads themselves.
      */
+
+    private enum Place {
+        SLOT,
+        QUEUE,
+        NONE
+    }
 
     private final CancellableLease lease;
     private final NurseryPolicy policy;
@@ -61,10 +67,10 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
     private final List<NurseryTask<? extends T>> tasks = new ArrayList<>();
     private final SequencedSet<NurseryTask<?>> queue = new LinkedHashSet<>();
     private int running;
+    private int unsettled;
     private boolean sealed;
 
-    private Nursery(CancellableLease lease, NurseryPolicy policy) {
-        requireNonNull(policy, "policy").requireCoherent();
+    private Nursery(NurseryPolicy policy, CancellableLease lease) {
         this.lease = lease;
         this.policy = policy;
     }
@@ -99,7 +105,9 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
      * @throws IllegalArgumentException if the policy limits the queue but not the concurrency
      */
     public static <T extends @Nullable Object> Nursery<T> open(Lease parent, NurseryPolicy policy) {
-        return new Nursery<>(requireNonNull(parent, "parent").withCancel("nursery"), policy);
+        return new Nursery<>(
+                requireNonNull(policy, "policy").coherent(),
+                requireNonNull(parent, "parent").withCancel("nursery"));
     }
 
     /**
@@ -112,7 +120,9 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
      * @throws IllegalArgumentException if the policy limits the queue but not the concurrency
      */
     public static <T extends @Nullable Object> Nursery<T> open(Lease parent, Duration timeout, NurseryPolicy policy) {
-        return new Nursery<>(requireNonNull(parent, "parent").withTimeout("nursery", timeout), policy);
+        return new Nursery<>(
+                requireNonNull(policy, "policy").coherent(),
+                requireNonNull(parent, "parent").withTimeout("nursery", timeout));
     }
 
     /** {@return the parent of the tasks' leases} It ends as {@link Reason#CLOSED} if nothing ends it before the join. */
@@ -131,8 +141,18 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
      */
     public <U extends T> NurseryTask<U> spawn(LeaseTask<? extends U> task) {
         NurseryTask<U> spawned = new NurseryTask<>(this, requireNonNull(task, "task"));
-        if (enrol(spawned) && !spawned.start()) {
-            passOnSlot();
+        if (!enrol(spawned)) {
+            spawned.lease.close();
+            throw new IllegalStateException("the nursery has been joined or closed, and takes no more tasks");
+        }
+        if (admit(spawned)) {
+            Place place = place(spawned);
+            if (place == Place.NONE) {
+                spawned.lease.cancel(Reason.RESOURCE_EXHAUSTED, null);
+                spawned.skipIfEnded();
+            } else if (place == Place.SLOT && !spawned.start()) {
+                passOnSlot();
+            }
         }
         return spawned;
     }
@@ -250,7 +270,7 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
     private void sealWhenIdle() throws InterruptedException {
         lock.lockInterruptibly();
         try {
-            while (running > 0) {
+            while (unsettled > 0) {
                 idle.await();
             }
             sealed = true;
@@ -265,32 +285,31 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
         }
     }
 
-    /** Gives the task its index, and returns true if it also has a slot. Otherwise it is queued or settled. */
+    /** Gives the task its index, unless the nursery is sealed. */
     private boolean enrol(NurseryTask<? extends T> task) {
-        lock.lock();
-        try {
+        return locked(() -> {
             if (sealed) {
-                throw new IllegalStateException("the nursery has been joined or closed, and takes no more tasks");
+                return false;
             }
             task.index = tasks.size();
             tasks.add(task);
-            if (!admit(task)) {
-                return false;
-            }
+            unsettled++;
+            return true;
+        });
+    }
+
+    private Place place(NurseryTask<?> task) {
+        return locked(() -> {
             if (running < policy.concurrency) {
                 running++;
-                return true;
+                return Place.SLOT;
             }
             if (queue.size() < policy.queueLimit) {
                 queue.add(task);
-            } else {
-                task.lease.cancel(Reason.RESOURCE_EXHAUSTED, null);
-                task.skipIfEnded();
+                return Place.QUEUE;
             }
-            return false;
-        } finally {
-            lock.unlock();
-        }
+            return Place.NONE;
+        });
     }
 
     /** Returns true if a task that has not begun still may, and settles it if not. */
@@ -303,45 +322,54 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
     }
 
     void withdraw(NurseryTask<?> cancelled) {
-        lock.lock();
-        try {
-            if (queue.remove(cancelled)) {
-                cancelled.skipIfEnded();
-            }
-        } finally {
-            lock.unlock();
+        if (locked(() -> queue.remove(cancelled))) {
+            cancelled.skipIfEnded();
         }
     }
 
     void passOnSlot() {
         NurseryTask<?> heir = heirToSlot();
-        while (heir != null && !heir.start()) {
+        while (heir != null && !(admit(heir) && heir.start())) {
             heir = heirToSlot();
         }
     }
 
-    /** Returns the next task to start, or else frees the caller's slot. */
+    /** Returns the next queued task, or else frees the caller's slot. */
     private @Nullable NurseryTask<?> heirToSlot() {
         lock.lock();
         try {
-            while (!queue.isEmpty()) {
-                NurseryTask<?> next = queue.removeFirst();
-                if (admit(next)) {
-                    return next;
-                }
+            if (queue.isEmpty()) {
+                running--;
+                return null;
             }
-            if (--running == 0) {
-                idle.signalAll();
-            }
-            return null;
+            return queue.removeFirst();
         } finally {
             lock.unlock();
         }
     }
 
-    void failed(Throwable failure) {
-        if (firstFailure.compareAndSet(null, failure) && policy.mode == Mode.FAIL_FAST) {
-            lease.cancel(Reason.SIBLING_FAILED, failure);
+    void settled(Outcome<?> outcome) {
+        if (outcome instanceof Outcome.Failure<?> failure
+                && firstFailure.compareAndSet(null, failure.error())
+                && policy.mode == Mode.FAIL_FAST) {
+            lease.cancel(Reason.SIBLING_FAILED, failure.error());
+        }
+        lock.lock();
+        try {
+            if (--unsettled == 0) {
+                idle.signalAll();
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private <R> R locked(Supplier<R> step) {
+        lock.lock();
+        try {
+            return step.get();
+        } finally {
+            lock.unlock();
         }
     }
 

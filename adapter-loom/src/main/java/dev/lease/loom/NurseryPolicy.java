@@ -75,9 +75,10 @@ public final class NurseryPolicy {
         return new NurseryPolicy(mode, concurrency, maxQueued);
     }
 
-    void requireCoherent() {
+    NurseryPolicy coherent() {
         if (queueLimit != UNLIMITED && concurrency == UNLIMITED) {
             throw new IllegalArgumentException("a queue limit needs withConcurrency: without it no task ever waits");
         }
+        return this;
     }
 }

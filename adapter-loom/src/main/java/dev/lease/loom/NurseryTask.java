@@ -122,7 +122,6 @@ public final class NurseryTask<T extends @Nullable Object> {
             fail(error);
             return;
         }
-        lease.close();
         settle(new Outcome.Value<>(index, value));
     }
 
@@ -130,16 +129,13 @@ public final class NurseryTask<T extends @Nullable Object> {
         boolean first = lease.cancel(Reason.CLOSED, null);
         Ending ending = lease.ending().orElseThrow();
         Throwable failure = first ? thrown : Failures.behind(thrown, ending);
-        if (failure == null) {
-            settle(new Outcome.Cancelled<>(index, ending));
-        } else {
-            settle(new Outcome.Failure<>(index, failure));
-            nursery.failed(failure);
-        }
+        settle(failure == null ? new Outcome.Cancelled<>(index, ending) : new Outcome.Failure<>(index, failure));
     }
 
     private void settle(Outcome<T> known) {
+        lease.close();
         work = null;
         outcome = known;
+        nursery.settled(known);
     }
 }

@@ -47,8 +47,7 @@ public final class RunningTask<T extends @Nullable Object> {
 
     static <T extends @Nullable Object> RunningTask<T> start(
             CancellableLease lease, LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        RunningTask<T> running =
-                new RunningTask<>(lease, requireNonNull(task, "task"), requireNonNull(discard, "discard"));
+        RunningTask<T> running = new RunningTask<>(lease, task, discard);
         running.begin();
         return running;
     }
@@ -62,6 +61,8 @@ public final class RunningTask<T extends @Nullable Object> {
             } catch (Throwable cannotStart) {
                 fail(cannotStart);
             }
+        } else {
+            lease.close();
         }
     }
 

@@ -140,10 +140,11 @@ class CleanUpFailureTest {
         Gate started = new Gate();
         Gate release = new Gate();
         try (Nursery<Object> outer = Nursery.open(lease)) {
-            outer.spawnInterruptibly(own ->
+            NurseryTask<Object> task = outer.spawnInterruptibly(own ->
                     Nurseries.all(own, List.of(onceEnded(started, after(release, throwing(rollbackFailed))))));
             started.pass();
             outer.cancel();
+            Gate.until(() -> !task.thread.isInterrupted()); // the inner join has taken the interrupt
             release.open();
             assertSame(rollbackFailed, failureOf(outer.join().getFirst()));
         }
