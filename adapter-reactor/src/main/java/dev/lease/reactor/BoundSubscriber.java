@@ -167,14 +167,18 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
     @Override
     public final void cancel() {
         cancelled = true;
-        if (binding.cancel()) {
-            releaseEnclosed();
+        if (binding.cancel() && upstream == null) {
+            releaseEnclosed(); // otherwise run() does, perhaps on a thread that is ending the lease
         }
     }
 
     @Override
     public final void run() {
-        requireNonNull(upstream).cancel();
+        try {
+            requireNonNull(upstream).cancel();
+        } finally {
+            releaseEnclosed();
+        }
     }
 
     @Override

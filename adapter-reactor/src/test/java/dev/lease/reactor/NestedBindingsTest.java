@@ -3,18 +3,22 @@ package dev.lease.reactor;
 import static dev.lease.reactor.ReactorLeases.bind;
 import static dev.lease.reactor.ReactorLeases.deferMono;
 import static dev.lease.reactor.Subscribers.assertEndedBy;
+import static dev.lease.reactor.Subscribers.errorOf;
 import static dev.lease.reactor.Subscribers.itemsOf;
 import static dev.lease.reactor.Subscribers.subscribe;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
 import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -66,6 +70,17 @@ class NestedBindingsTest {
         parent.cancel();
         assertEndedBy(parent, outer);
         assertEndedBy(parent, bystander);
+    }
+
+    @Test
+    void aCancelThatEndsTheChildStillFailsAnInnerBindingBehindACache(Lease parent) {
+        AtomicReference<Mono<Object>> cached = new AtomicReference<>();
+        var outer = subscribe(deferMono(
+                parent,
+                child -> cached.updateAndGet(none -> bind(child, Mono.never()).cache())));
+        var bystander = subscribe(cached.get());
+        outer.cancel();
+        assertInstanceOf(LeaseCancelledException.class, errorOf(bystander));
     }
 
     @Test
