@@ -16,6 +16,10 @@
   <properties>
     <maven.compiler.release>21</maven.compiler.release>
     <junit-extension.skip>true</junit-extension.skip>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+    <maven.source.skip>true</maven.source.skip>
     <!-- Vert.x's class files refer to annotations that it does not ship. -->
     <lint.extra>,-classfile</lint.extra>
   </properties>
@@ -96,6 +100,12 @@
       <groupId>io.projectreactor</groupId>
       <artifactId>reactor-test</artifactId>
       <version>${reactor.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <version>1.18.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>
