@@ -41,6 +41,8 @@ public final class Demo {
         try {
             QuoteService service = new QuoteService(Lease.background(), new PriceModel(() -> {}), port);
             Runtime.getRuntime().addShutdownHook(new Thread(service::close));
+            // One request of our own keeps class loading out of the first caller's time.
+            service.address().resolve("/quote?work=0").toURL().openStream().close();
             System.out.printf("""
                     Serving on %1$s until Ctrl-C. Try:
                       curl '%1$s/quote?work=100'

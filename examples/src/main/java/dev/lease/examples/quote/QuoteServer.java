@@ -9,6 +9,7 @@ import io.vertx.core.http.HttpServer;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import io.vertx.ext.web.handler.HttpException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +41,7 @@ final class QuoteServer {
     }
 
     private void quote(RoutingContext request) {
-        Duration work = parseWork(request.queryParams().get("work"));
+        Duration work = workOf(request);
         if (work == null) {
             request.response()
                     .setStatusCode(400)
@@ -56,7 +57,13 @@ final class QuoteServer {
                 .onFailure(request::fail);
     }
 
-    private static @Nullable Duration parseWork(@Nullable String text) {
+    private static @Nullable Duration workOf(RoutingContext request) {
+        String text;
+        try {
+            text = request.queryParams().get("work");
+        } catch (HttpException undecodable) {
+            return null;
+        }
         boolean valid = text != null && text.matches("[0-9]{1,9}") && Integer.parseInt(text) <= MAX_WORK_MILLIS;
         return valid ? Duration.ofMillis(Integer.parseInt(text)) : null;
     }

@@ -4,12 +4,18 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.lease.CancellableLease;
+import dev.lease.Lease;
 import dev.lease.Reason;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,9 +28,8 @@ class DemoTest {
     @TempDir
     Path folder;
 
-    private Result run(String port) throws IOException, InterruptedException {
-        Path output = folder.resolve("output");
-        Process demo = new ProcessBuilder(
+    private static Process start(String port, Path output) throws IOException {
+        return new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                         "@src/main/demo.options",
                         "-Ddemo.port=" + port,
@@ -34,6 +39,11 @@ class DemoTest {
                 .redirectErrorStream(true)
                 .redirectOutput(output.toFile())
                 .start();
+    }
+
+    private Result run(String port) throws IOException, InterruptedException {
+        Path output = folder.resolve("output");
+        Process demo = start(port, output);
         try {
             assertTrue(demo.waitFor(90, SECONDS), "the demo did not exit");
             return new Result(demo.exitValue(), Files.readString(output));
@@ -59,6 +69,25 @@ class DemoTest {
         String event = " +[0-9.]+ ms  (client +" + client + "|innermost task +stopped|[A-Za-z. ]+ " + reason + ")\\R";
         assertTrue(text.strip().matches("\\d\\. .*\\R(" + event + ")+ +Nothing is left running\\."), text);
         assertTrue(text.contains(" ms  client "), text);
+    }
+
+    @Test
+    void withAPortItServesUntilItIsStopped() throws Exception {
+        Path output = folder.resolve("output");
+        Process demo = start("0", output);
+        try (CancellableLease patience = Lease.background().withTimeout(Duration.ofSeconds(90))) {
+            while (!Files.readString(output).contains("Ctrl-C")) {
+                assertTrue(demo.isAlive() && patience.sleep(Duration.ofMillis(20)), Files.readString(output));
+            }
+            URI stats = URI.create(Files.readString(output).split(" ", -1)[2] + "/stats");
+            try (InputStream body = stats.toURL().openStream()) {
+                assertEquals("{\"inFlight\":0}\n", new String(body.readAllBytes(), StandardCharsets.UTF_8));
+            }
+            demo.destroy();
+            assertTrue(demo.waitFor(30, SECONDS), "the demo did not stop");
+        } finally {
+            demo.destroyForcibly();
+        }
     }
 
     @ParameterizedTest

@@ -15,6 +15,8 @@ import dev.lease.jdk.LeaseFutures;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
@@ -142,6 +144,17 @@ class QuoteServiceTest {
             assertTrue(response.body().startsWith("work must be a whole number of milliseconds"), response.body());
         }
         assertEquals(List.of(), timeline.lines());
+    }
+
+    @Test
+    void workThatCannotBeDecodedIsRefusedWithTheReason() throws IOException {
+        try (Socket socket =
+                new Socket(InetAddress.getLoopbackAddress(), service.address().getPort())) {
+            socket.setSoTimeout(30_000);
+            socket.getOutputStream().write("GET /quote?work=%zz HTTP/1.0\r\n\r\n".getBytes(StandardCharsets.UTF_8));
+            String response = new String(socket.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
+            assertTrue(response.matches("(?s)HTTP/1.0 400 .*work must be a whole number.*"), response);
+        }
     }
 
     @Test
