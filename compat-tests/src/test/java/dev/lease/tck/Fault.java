@@ -1,0 +1,78 @@
+package dev.lease.tck;
+
+import static dev.lease.tck.Capability.COLD_START;
+import static dev.lease.tck.Capability.INTERRUPT;
+import static dev.lease.tck.Capability.OWNERSHIP;
+import static dev.lease.tck.Capability.SAME_PROCESS;
+
+/** The mistakes that {@link FaultyRun} can be told to make, one at a time, each with the rule that it breaks. */
+enum Fault {
+    STARTS_UNDER_AN_ENDED_LEASE(Rule.A1_1),
+    ABANDONS_RUNNING_WORK(Rule.A1_1, COLD_START),
+    RUNS_A_TASK_THAT_ENDED_IN_THE_QUEUE(Rule.A1_2),
+    DOES_NOT_CANCEL_THE_SOURCE(Rule.A2_1),
+    GIVES_THE_WORK_A_LEASE_THAT_NEVER_ENDS(Rule.A2_1),
+    ATTACHES_THE_CANCELLATION_AFTER_SUBSCRIBING(Rule.A2_1),
+    CANCELS_THE_SOURCE_TWICE(Rule.A2_2),
+    FORWARDS_A_LATE_OUTCOME(Rule.A3_1),
+    FAILS_WITH_A_BARE_CANCELLATION_EXCEPTION(Rule.A3_2),
+    SHARES_ONE_EXCEPTION(Rule.A3_3),
+    QUEUES_THE_ENDING_BEHIND_DEMAND(Rule.A3_4),
+    COMPLETES_A_CUT_OFF_STREAM(Rule.A3_5),
+    CHECKS_THE_LEASE_ONLY_WHEN_THE_WORK_SIGNALS(Rule.A4_1),
+    FOLLOWS_A_CANCEL_BUT_NOT_THE_DEADLINE(Rule.A4_1),
+    ROUNDS_THE_DEADLINE_DOWN(Rule.A4_2),
+    BRIDGES_CANCELLATION_BUT_NOT_THE_DEADLINE(Rule.A4_3),
+    LOSES_THE_VALUES(Rule.A4_4),
+    IGNORES_THE_TIMEOUT(Rule.A4_5),
+    LETS_THE_TIMEOUT_EXTEND_THE_DEADLINE(Rule.A4_5),
+    SETS_NO_CURRENT_LEASE(Rule.A4_6),
+    IGNORES_A_NATIVE_CANCEL(Rule.A5_1),
+    CLOSES_THE_CHILD_ON_A_NATIVE_CANCEL(Rule.A5_2),
+    ENDS_THE_PARENT(Rule.A5_3),
+    TREATS_SHUTDOWN_AS_A_CANCEL(Rule.A5_4),
+    CLOSES_THE_CHILD_BEFORE_THE_VALUE_IS_OUT(Rule.A6_1),
+    TURNS_A_FAILURE_INTO_A_CANCELLATION(Rule.A6_2),
+    WRAPS_A_FAILURE(Rule.A6_2),
+    NEVER_CLOSES_THE_CHILD(Rule.A6_3),
+    TAKES_A_CANCEL_AFTER_THE_VALUE_FOR_AN_ABORT(Rule.A6_4),
+    LEAKS_A_LISTENER(Rule.A7_1),
+    LEAKS_A_TIMER(Rule.A7_2),
+    LOSES_A_LATE_VALUE(Rule.A8_1),
+    DISCARDS_A_DELIVERED_VALUE(Rule.A8_1),
+    TRUSTS_THE_ORDER_OF_LISTENERS(Rule.A8_2),
+    LETS_THE_WORK_ANSWER_THE_ENDING(Rule.A8_2),
+    REPORTS_PROVOKED_ERRORS(Rule.A9_1),
+    SWALLOWS_LATE_ERRORS(Rule.A9_2),
+    SIGNALS_THE_ENDING_DURING_AN_ITEM(Rule.A10_1),
+    REQUESTS_EVERYTHING(Rule.A10_2),
+    CALLS_BACK_OFF_THE_EVENT_LOOP(Rule.A10_3),
+    SERIALISES_SIGNALS_WITH_A_LOCK(Rule.A10_4),
+    WAITS_FOR_THE_TASK_IN_A_LISTENER(Rule.A10_4),
+    SHARES_ONE_CHILD_BETWEEN_RUNS(Rule.A11_1),
+    STARTS_THE_TIMEOUT_AT_ASSEMBLY(Rule.A11_2),
+    INTERRUPTS_UNASKED(Rule.A12_1, INTERRUPT),
+    NEVER_INTERRUPTS(Rule.A12_2),
+    INTERRUPTS_LATE(Rule.A12_3),
+    LEAVES_ITS_INTERRUPT_SET(Rule.A12_4),
+    CLEARS_ANY_INTERRUPT(Rule.A12_5),
+    CANCELS_SHARED_WORK(Rule.A13_1, OWNERSHIP),
+    SENDS_A_RAW_NANO_TIME(Rule.A14_1, SAME_PROCESS),
+    COMPUTES_THE_HEADER_AT_ASSEMBLY(Rule.A14_2, SAME_PROCESS),
+    SENDS_AN_EXPIRED_CALL(Rule.A14_3, SAME_PROCESS),
+    ROUNDS_THE_HEADER_DOWN_TO_ZERO(Rule.A14_4, SAME_PROCESS);
+
+    final Rule rule;
+
+    /** What a bridge must lack to be able to make this mistake, or null. */
+    final Capability lacking;
+
+    Fault(Rule rule) {
+        this(rule, null);
+    }
+
+    Fault(Rule rule, Capability lacking) {
+        this.rule = rule;
+        this.lacking = lacking;
+    }
+}

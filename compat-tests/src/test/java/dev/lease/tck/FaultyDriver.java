@@ -1,0 +1,54 @@
+package dev.lease.tck;
+
+import dev.lease.Lease;
+import dev.lease.Reason;
+import java.util.Optional;
+
+/** An honest driver for an adapter that has one fault, or none. */
+final class FaultyDriver extends Driver {
+    private final Fault fault;
+
+    private FaultyDriver(String name, Shape shape, Fault fault, Capability lacking) {
+        super(name, shape);
+        this.fault = fault;
+        if (lacking != null) {
+            lacks("this is that kind of bridge", lacking);
+        }
+    }
+
+    /** Empty if no bridge of this shape could have the fault. */
+    static Optional<Driver> broken(Shape shape, Fault fault) {
+        return create(fault + " " + shape, shape, fault, fault.lacking);
+    }
+
+    static Optional<Driver> sound(Shape shape, Capability lacking) {
+        return create("sound " + shape + (lacking == null ? "" : " without " + lacking), shape, null, lacking);
+    }
+
+    private static Optional<Driver> create(String name, Shape shape, Fault fault, Capability lacking) {
+        boolean impossible = (lacking == Capability.COLD_START && shape == Shape.BLOCKING)
+                || (lacking == Capability.OWNERSHIP && shape != Shape.RESULT);
+        return impossible ? Optional.empty() : Optional.of(new FaultyDriver(name, shape, fault, lacking));
+    }
+
+    @Override
+    protected Launch prepare(Lease lease, Probe probe) {
+        return launch(
+                lease, probe, fault == Fault.CLOSES_THE_CHILD_ON_A_NATIVE_CANCEL ? Reason.CLOSED : Reason.CANCELLED);
+    }
+
+    @Override
+    protected Optional<Launch> prepareForShutdown(Lease lease, Probe probe) {
+        return Optional.of(
+                launch(lease, probe, fault == Fault.TREATS_SHUTDOWN_AS_A_CANCEL ? Reason.CANCELLED : Reason.SHUTDOWN));
+    }
+
+    private Launch launch(Lease lease, Probe probe, Reason reason) {
+        FaultyAssembly assembly = new FaultyAssembly(fault, lease, probe);
+        return receiver -> {
+            FaultyRun run = new FaultyRun(this, assembly, receiver);
+            run.start();
+            return () -> run.cancel(reason);
+        };
+    }
+}
