@@ -1,0 +1,67 @@
+package dev.lease.examples.adapter;
+
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import com.google.common.util.concurrent.Futures;
+import com.google.common.util.concurrent.SettableFuture;
+import dev.lease.DeadlineExceededException;
+import dev.lease.Lease;
+import dev.lease.ManualClock;
+import dev.lease.jdk.LeaseFutures;
+import dev.lease.tck.Capability;
+import dev.lease.tck.Driver;
+import dev.lease.tck.Launch;
+import dev.lease.tck.LeaseExtension;
+import dev.lease.tck.Probe;
+import dev.lease.tck.Tck;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.ExecutionException;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestFactory;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+class GuavaAdapterTest {
+    // snippet: adapter-certify
+    @TestFactory
+    Stream<DynamicTest> keepsTheRules() {
+        return Tck.certify(new GuavaDriver());
+    }
+    // end snippet
+
+    // snippet: adapter-matrix
+    @TestFactory
+    Stream<DynamicTest> nestsWithCompletableFuture() {
+        return Tck.matrix(List.of(new GuavaDriver(), new FutureDriver()));
+    }
+
+    static final class FutureDriver extends Driver {
+        FutureDriver() {
+            super("CompletableFuture defer", Shape.RESULT);
+            lacks("this driver uses the shortest overload", Capability.TIMEOUT, Capability.DISCARD);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            return Launch.listening(() -> LeaseFutures.defer(lease, probe::future));
+        }
+    }
+    // end snippet
+
+    // snippet: adapter-extension
+    @Test
+    @ExtendWith(LeaseExtension.class)
+    void failsAtTheDeadline(Lease lease, ManualClock clock) {
+        Lease request = lease.withTimeout(Duration.ofSeconds(5));
+        var result = GuavaLeases.defer(request, child -> SettableFuture.create(), value -> {});
+
+        clock.advance(Duration.ofSeconds(5));
+
+        var failure = assertThrows(ExecutionException.class, () -> Futures.getDone(result));
+        assertInstanceOf(DeadlineExceededException.class, failure.getCause());
+    }
+    // end snippet
+}
