@@ -26,12 +26,6 @@
       <version>${reactive-streams.version}</version>
       <scope>test</scope>
     </dependency>
-    <dependency>
-      <groupId>org.junit.support</groupId>
-      <artifactId>testng-engine</artifactId>
-      <version>${testng-engine.version}</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>

@@ -222,6 +222,10 @@ sealed class Node extends AbstractLease implements CancellableLease
         return WATCH.compareAndSet(this, expected, replacement);
     }
 
+    final void clearWatch() {
+        WATCH.setRelease(this, (Watch) null);
+    }
+
     final boolean installRelay(Relay created) {
         return RELAY.compareAndSet(this, (Relay) null, created);
     }

@@ -155,6 +155,10 @@ final class TimerService {
     }
 
     private final class Wheel extends TimerWheel {
+        /** Keeps two threads' wheels off one cache line, wherever the collector moves them. */
+        @SuppressWarnings("unused")
+        private long pad0, pad1, pad2, pad3, pad4, pad5, pad6, pad7, pad8, pad9, pad10, pad11, pad12, pad13, pad14;
+
         Wheel(long origin) {
             super(origin);
         }

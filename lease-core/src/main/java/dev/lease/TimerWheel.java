@@ -42,7 +42,10 @@ class TimerWheel {
 
     private final long origin;
     private final @Nullable Timer[] buckets = new Timer[LEVELS * SLOTS];
-    private final long[] occupied = new long[LEVELS];
+
+    /** Oversized, as padding: it is written on most calls, and another thread's wheel may lie next to it. */
+    private final long[] occupied = new long[LEVELS + 16];
+
     private List<Timer> heap = new ArrayList<>();
     private long tick;
     private int size;

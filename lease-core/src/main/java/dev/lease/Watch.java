@@ -165,10 +165,12 @@ class Watch extends EntryList implements Runnable {
                 return true;
             }
             retired = stripes == null;
-            closed = retired;
+            if (retired) {
+                close();
+            }
         }
         if (retired) {
-            release();
+            disconnect();
         } else {
             retireIfIdle();
         }
@@ -192,9 +194,9 @@ class Watch extends EntryList implements Runnable {
                 }
                 striped.set(i, null);
             }
-            closed = true;
+            close();
         }
-        release();
+        disconnect();
     }
 
     /** Racy reads. Of two threads that empty the last two lists at once, the fence lets one see both empty. */
@@ -208,9 +210,12 @@ class Watch extends EntryList implements Runnable {
         return busy;
     }
 
-    private void release() {
-        node.replaceWatch(this, null);
-        disconnect();
+    /** Requires the monitor. Others replace only a watch that they have seen closed, so a plain write will do. */
+    private void close() {
+        closed = true;
+        if (node.watch == this) {
+            node.clearWatch();
+        }
     }
 
     /** Closes this watch for a sweep and hands over its entries. Does nothing if it is closed already. */
@@ -219,14 +224,16 @@ class Watch extends EntryList implements Runnable {
             if (closed) {
                 return;
             }
-            closed = true;
+            close();
         }
-        release();
+        disconnect();
         drain(sink);
-        forEachStripe(stripe -> {
-            stripe.close();
-            stripe.drain(sink);
-        });
+        if (stripes != null) {
+            forEachStripe(stripe -> {
+                stripe.close();
+                stripe.drain(sink);
+            });
+        }
     }
 
     /** Shows every entry to a visitor, which runs under a lock. */

@@ -2,8 +2,7 @@ package dev.lease.spi;
 
 import static java.util.Objects.requireNonNull;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,23 +15,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SignalGate {
     /*
-     * `state` is the number of emissions in progress, plus the sign bit once terminated. The terminal signal is sent by
-     * whichever thread makes it "terminated, with none in progress". `terminal` is published by the write to `state`.
+     * The emitter writes `emitting` and then reads `terminal`; the terminator does the reverse. Both are volatile, so at
+     * least one sees the other. If both do, `sent` picks the one that sends the signal.
      */
 
-    private static final int TERMINATED = Integer.MIN_VALUE;
-    private static final VarHandle STATE;
+    /** The number of emissions in progress, which only the serial source writes. */
+    private volatile int emitting;
 
-    static {
-        try {
-            STATE = MethodHandles.lookup().findVarHandle(SignalGate.class, "state", int.class);
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError(e.getMessage(), e);
-        }
-    }
+    private volatile @Nullable Runnable terminal;
 
-    private volatile int state;
-    private @Nullable Runnable terminal;
+    private final AtomicBoolean sent = new AtomicBoolean();
 
     /** Creates an open gate. */
     public SignalGate() {}
@@ -43,21 +35,22 @@ public final class SignalGate {
      * @return true if it may be emitted, and {@link #exit} must follow; false if it must be discarded
      */
     public boolean enter() {
-        int seen = 0;
-        while (seen >= 0) {
-            int actual = (int) STATE.compareAndExchange(this, seen, seen + 1);
-            if (actual == seen) {
-                return true;
-            }
-            seen = actual;
+        int outer = emitting;
+        emitting = outer + 1;
+        if (terminal == null) {
+            return true;
         }
+        exit();
         return false;
     }
 
     /** Ends an emission, and sends the terminal signal if that was waiting for it. */
     public void exit() {
-        if ((int) STATE.getAndAdd(this, -1) == TERMINATED + 1) {
-            requireNonNull(terminal).run();
+        int outer = emitting - 1;
+        emitting = outer;
+        Runnable signal = terminal;
+        if (signal != null && outer == 0) {
+            sendOnce(signal);
         }
     }
 
@@ -69,11 +62,17 @@ public final class SignalGate {
      */
     public void terminate(Runnable signal) {
         requireNonNull(signal, "signal");
-        if (state < 0) {
+        if (terminal != null) {
             throw new IllegalStateException("the stream already has a terminal signal");
         }
         terminal = signal;
-        if ((int) STATE.getAndBitwiseOr(this, TERMINATED) == 0) {
+        if (emitting == 0) {
+            sendOnce(signal);
+        }
+    }
+
+    private void sendOnce(Runnable signal) {
+        if (sent.compareAndSet(false, true)) {
             signal.run();
         }
     }
