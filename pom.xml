@@ -22,7 +22,10 @@
     <module>adapter-grpc</module>
     <module>compat-tests</module>
     <module>lease-lint</module>
+    <module>lease-bom</module>
     <module>examples</module>
+    <module>stress-tests</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>
@@ -34,6 +37,12 @@
     <lint.extra/>
     <test.jvmArgs/>
     <junit-extension.skip>false</junit-extension.skip>
+    <!-- A module that sets this is neither installed nor deployed, and has no source or Javadoc jar. -->
+    <unpublished>false</unpublished>
+    <maven.install.skip>${unpublished}</maven.install.skip>
+    <maven.deploy.skip>${unpublished}</maven.deploy.skip>
+    <maven.source.skip>${unpublished}</maven.source.skip>
+    <maven.javadoc.skip>${unpublished}</maven.javadoc.skip>
     <output.directory>target</output.directory>
 
     <rxjava.version>3.1.12</rxjava.version>
@@ -109,7 +118,7 @@
             <compilerArgs>
               <arg>-J-XX:TieredStopAtLevel=1</arg>
               <arg>-J-XX:+UseSerialGC</arg>
-              <arg>-Xlint:all,-exports,-path,-processing,-try,-requires-automatic,-requires-transitive-automatic${lint.extra}</arg>
+              <arg>-Xlint:all,-exports,-path,-processing,-try,-classfile,-requires-automatic,-requires-transitive-automatic${lint.extra}</arg>
             </compilerArgs>
           </configuration>
           <executions>
@@ -343,6 +352,39 @@
         <output.directory>target/quick</output.directory>
         <errorprone.main>-proc:none</errorprone.main>
         <maven.test.skip>true</maven.test.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <!-- Builds without tests; benchmarks then runs JMH and prints the ratios. -->
+      <id>bench</id>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <!-- Builds without tests; stress-tests then runs every jcstress test. -->
+      <id>races</id>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <!-- Builds without tests; stress-tests then runs the soak. -->
+      <id>soak</id>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
       </properties>
       <build>
         <defaultGoal>package</defaultGoal>

@@ -1,0 +1,102 @@
+package dev.lease.benchmarks;
+
+import java.util.Locale;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+
+/** Measures Lease and each peer in turn, and prints the tables of {@code docs/performance.md}. */
+public final class Report {
+    private final Jmh jmh = new Jmh();
+    private final Pattern rows;
+
+    private Report(Pattern rows) {
+        this.rows = rows;
+    }
+
+    /**
+     * Runs the report.
+     *
+     * @param args optionally, a regular expression that picks rows by their first column
+     */
+    public static void main(String[] args) {
+        System.out.printf(
+                "%s %s, %s, %d processors%n",
+                System.getProperty("java.vm.name"),
+                Runtime.version(),
+                System.getProperty("os.arch"),
+                Runtime.getRuntime().availableProcessors());
+        Report report = new Report(Pattern.compile(args.length == 0 ? "." : args[0]));
+        report.ratios();
+        report.limits();
+    }
+
+    private void ratios() {
+        System.out.printf("%n| Work | Lease | Peer | Peer's cost | Ratio | Target |%n|---|---|---|---|---|---|%n");
+        timed("`isActive`, 8 levels down", "checkDeep", "gRPC `Context.isCancelled`", "checkDeepGrpc", 0.1);
+        timed("`isActive` with a deadline", "checkTimed", "one `System.nanoTime`", "nanoTime", 1.3);
+        timed("`withCancel`, close", "withCancel", "gRPC `withCancellation`", "withCancelGrpc", 1.0);
+        timed("`withTimeout`, close", "withTimeout", "Netty `HashedWheelTimer`", "withTimeoutNetty", 0.9);
+        timed("`withTimeout`, listen, remove, close", "listen", "`CompletableFuture.orTimeout`", "listenFuture", 0.5);
+        timed("listen, two threads on one parent", "listenContended", "the same", "listenContendedFuture", 0.6);
+        timed("listen, 1,000,000 siblings", "listenCrowded", "Lease with 10,000", "listen", 2.0);
+        timed("`withTimeout`, bind and run a `Mono`, close", "mono", "`Mono.timeout`", "monoTimeout", 0.15);
+        timed("the same for a `Single`", "single", "`Single.timeout`", "singleTimeout", 0.2);
+        timed("each item of a bound `Flux`", "fluxItem", "`takeUntilOther`", "fluxItemTakeUntilOther", 0.5);
+        timed("each item of a bound `Flowable`", "flowableItem", "`takeUntil`", "flowableItemTakeUntil", 1.0);
+        ratio(
+                "cancel 1,000,000 listening children",
+                () -> jmh.fanOutMillis("lease"),
+                "gRPC `Context`",
+                () -> jmh.fanOutMillis("grpc"),
+                0.7);
+        probed("heap for a lease with a deadline and a listener", Probes::heapPerChild, 0.5);
+        probed("a deadline's lateness, median", library -> Probes.lateness(library, 50, false), 1.0);
+        probed("a deadline's lateness, p99", library -> Probes.lateness(library, 99, false), 1.0);
+    }
+
+    private void limits() {
+        System.out.printf("%n| Work | Lease | Limit |%n|---|---|---|%n");
+        limit("lateness at p99 while a listener blocks for 1 s", () -> Probes.lateness(Subject::lease, 99, true), 20);
+        limit("allocated by `isActive`, deep", () -> jmh.bytes("checkDeep"), 0);
+        limit("allocated by `isActive`, timed", () -> jmh.bytes("checkTimed"), 0);
+        limit("allocated by `bind` under `background()`", () -> jmh.bytes("bindBackground"), 0);
+        limit("idle for 5 s with deadlines pending", Probes::idleWakeUps, 0);
+    }
+
+    private void timed(String work, String ours, String peer, String theirs, double target) {
+        ratio(work, () -> jmh.nanos(ours), peer, () -> jmh.nanos(theirs), target);
+    }
+
+    private void probed(String work, Function<Supplier<Subject>, Figure> probe, double target) {
+        ratio(work, () -> probe.apply(Subject::lease), "gRPC `Context`", () -> probe.apply(Subject::grpc), target);
+    }
+
+    private void ratio(String work, Supplier<Figure> ours, String peer, Supplier<Figure> theirs, double target) {
+        if (rows.matcher(work).find()) {
+            Figure lease = ours.get();
+            Figure other = theirs.get();
+            double ratio = lease.value() / other.value();
+            System.out.printf(
+                    Locale.ROOT,
+                    "| %s | %s | %s | %s | %.2f | %s%s |%n",
+                    work,
+                    lease,
+                    peer,
+                    other,
+                    ratio,
+                    target,
+                    ratio <= target ? "" : ", **missed**");
+        }
+    }
+
+    /** JMH's own allocations show as a small fraction of a byte, so the figure is rounded before it is judged. */
+    private void limit(String work, Supplier<Figure> ours, long limit) {
+        if (rows.matcher(work).find()) {
+            Figure lease = ours.get();
+            System.out.printf(
+                    "| %s | %s | %d%s |%n",
+                    work, lease, limit, Math.round(lease.value()) <= limit ? "" : ", **missed**");
+        }
+    }
+}
