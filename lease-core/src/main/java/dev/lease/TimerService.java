@@ -23,7 +23,7 @@ final class TimerService {
      *
      * The driver sets `wakeAt` to NEVER and `dozing` to true before it looks at the wheels; other threads change a wheel
      * and then read those. So either the driver sees the change, or they see that they must tell it. The monitor guards
-     * writes to `wakeAt`, and `promised` and `driver`. Times are nanoseconds since `origin`.
+     * writes to `wakeAt`, and `promised`, `looking` and `driver`. Times are nanoseconds since `origin`.
      */
 
     private final long origin = System.nanoTime();
@@ -35,6 +35,9 @@ final class TimerService {
     private volatile boolean dozing;
     private long promised = NEVER;
     private @Nullable Thread driver;
+
+    /** Whether the driver has yet to plan its next sleep, and so will see the promise without being woken. */
+    private boolean looking;
 
     TimerService(ThreadFactory threads, long idleNanos) {
         this.idleNanos = idleNanos;
@@ -63,7 +66,11 @@ final class TimerService {
             promised = Math.min(promised, due);
             current = driver;
             if (current != null) {
+                boolean mustWake = !looking && due < wakeAt;
                 wakeAt = Math.min(wakeAt, due);
+                if (!mustWake) {
+                    return;
+                }
             }
         }
         if (current == null) {
@@ -77,13 +84,9 @@ final class TimerService {
     private boolean drive() {
         long quietSince = elapsed();
         while (true) {
-            boolean quiet = elapsed() - quietSince >= idleNanos;
-            synchronized (this) {
-                driver = Thread.currentThread();
-                wakeAt = NEVER;
-                dozing = quiet;
-            }
             long now = elapsed();
+            boolean quiet = now - quietSince >= idleNanos;
+            beginLook(now, quiet);
             List<Runnable> due = new ArrayList<>();
             long next = advance(now, due);
             long patience = crew.offer(due);
@@ -97,7 +100,7 @@ final class TimerService {
             if (patience != NEVER) {
                 next = Math.min(next, now + patience);
             }
-            long until = plan(now, quiet && next != NEVER ? next : Math.min(next, now + idleNanos));
+            long until = plan(quiet && next != NEVER ? next : Math.min(next, now + idleNanos));
             Thread.interrupted(); // an interrupt means nothing to the timer, and would turn parking into spinning
             if (!quiet || dozing) {
                 LockSupport.parkNanos(this, until - elapsed());
@@ -120,11 +123,19 @@ final class TimerService {
         return next;
     }
 
-    /** Publishes when the driver will next look. A due promise is kept if a timer was armed during this look. */
-    private synchronized long plan(long now, long next) {
-        if (wakeAt == NEVER && promised <= now) {
-            promised = NEVER;
+    private synchronized void beginLook(long now, boolean quiet) {
+        driver = Thread.currentThread();
+        looking = true;
+        wakeAt = NEVER;
+        dozing = quiet;
+        if (promised <= now) {
+            promised = NEVER; // this look keeps it
         }
+    }
+
+    /** Publishes when the driver will next look. */
+    private synchronized long plan(long next) {
+        looking = false;
         long until = Math.min(next, promised);
         wakeAt = until;
         return until;
