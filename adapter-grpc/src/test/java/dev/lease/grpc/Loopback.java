@@ -88,10 +88,14 @@ final class Loopback implements AfterEachCallback {
         return channel;
     }
 
+    void stopServers() {
+        servers.forEach(Server::shutdownNow);
+    }
+
     @Override
     public void afterEach(ExtensionContext context) throws InterruptedException {
         channels.forEach(ManagedChannel::shutdownNow);
-        servers.forEach(Server::shutdownNow);
+        stopServers();
         for (Server server : servers) {
             assertTrue(server.awaitTermination(PATIENCE_SECONDS, SECONDS));
         }

@@ -138,6 +138,15 @@ class ServerInterceptorTest {
     }
 
     @Test
+    void aServerThatIsStoppedLooksLikeACancel() throws Exception {
+        Replies.ask(unary(responses -> {}), UNARY);
+        Handling handling = next(handlings);
+        loopback.stopServers();
+
+        assertEquals(Reason.CANCELLED, handling.reason());
+    }
+
+    @Test
     void theCapEndsTheCallAndItsContextAndALateAnswerIsDropped(ManualClock clock) throws Exception {
         policy = policy.withCap(ofMinutes(10));
         Replies replies = Replies.ask(unary(responses -> {}), UNARY, CallOptions.DEFAULT.withDeadlineAfter(1, HOURS));
