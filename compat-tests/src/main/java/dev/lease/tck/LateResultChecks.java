@@ -4,6 +4,7 @@ import static dev.lease.tck.Capability.DISCARD;
 import static dev.lease.tck.Capability.LATE_ERRORS;
 import static dev.lease.tck.Capability.NATIVE_CANCEL;
 import static dev.lease.tck.Capability.OWNERSHIP;
+import static dev.lease.tck.Capability.SAME_PROCESS;
 import static dev.lease.tck.Capability.VALUE;
 
 import java.util.List;
@@ -91,7 +92,7 @@ final class LateResultChecks {
 
     private static void provoked(Trial trial) {
         List<Run> runs = List.of(trial.beginStubborn(), trial.beginStubborn(), trial.beginStubborn());
-        trial.cancelCaller();
+        endLeaseOfWork(trial, runs);
         runs.get(0).work().fail(trial.caller.ending().orElseThrow().toException());
         runs.get(1).work().fail(new InterruptedException());
         runs.get(2).work().fail(new CompletionException(new CancellationException()));
@@ -110,12 +111,20 @@ final class LateResultChecks {
     private static void unrelated(Trial trial) {
         Run run = trial.beginStubborn();
         ProbeFailure failure = new ProbeFailure();
-        trial.cancelCaller();
+        endLeaseOfWork(trial, List.of(run));
         run.work().fail(failure);
         trial.eventually(
                 "the error to reach a global hook or the consumer",
                 () -> Stream.concat(trial.strays.errors.stream(), run.receiver.error().stream())
                         .anyMatch(error -> StrayErrors.carries(error, failure)));
+    }
+
+    /** Over a wire, an error is not late until the cancel has arrived. */
+    private static void endLeaseOfWork(Trial trial, List<Run> runs) {
+        trial.cancelCaller();
+        if (!trial.driver.has(SAME_PROCESS) && trial.driver.has(OWNERSHIP)) {
+            runs.forEach(Run::awaitStop);
+        }
     }
 
     private static void isHandledOnceForGood(Trial trial, Run run) {
