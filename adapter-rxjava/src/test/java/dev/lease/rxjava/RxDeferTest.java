@@ -12,6 +12,7 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
 import dev.lease.tck.LeaseExtension;
+import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.Flowable;
 import io.reactivex.rxjava3.core.Maybe;
 import io.reactivex.rxjava3.core.Single;
