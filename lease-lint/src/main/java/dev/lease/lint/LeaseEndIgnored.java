@@ -37,7 +37,8 @@ import java.util.stream.Stream;
 @BugPattern(
         summary =
                 "An ended lease never recovers, so this loop will go on failing. Rethrow, leave the loop, or ask the outer lease with ensureActive() before the next turn.",
-        severity = BugPattern.SeverityLevel.WARNING)
+        severity = BugPattern.SeverityLevel.WARNING,
+        linkType = BugPattern.LinkType.NONE)
 @SuppressWarnings("serial")
 public final class LeaseEndIgnored extends BugChecker implements BugChecker.CatchTreeMatcher {
     private static final Supplier<Type> ENDED = Suppliers.typeFromString(LeaseTypes.ENDED);
@@ -78,7 +79,7 @@ public final class LeaseEndIgnored extends BugChecker implements BugChecker.Catc
         Description.Builder finding = buildDescription(handler);
         LeasesInScope.soleName(LeasesInScope.all(state))
                 .ifPresent(name ->
-                        finding.addFix(SuggestedFix.replace(opening, opening, "\n" + name + ".ensureActive();")));
+                        finding.addFix(SuggestedFix.replace(opening, opening, " " + name + ".ensureActive();")));
         return finding.build();
     }
 

@@ -22,6 +22,7 @@ import com.sun.source.tree.VariableTree;
 import com.sun.source.tree.WhileLoopTree;
 import com.sun.source.util.TreePath;
 import com.sun.tools.javac.code.Symbol;
+import com.sun.tools.javac.code.Symbol.MethodSymbol;
 import com.sun.tools.javac.code.Symbol.VarSymbol;
 import com.sun.tools.javac.code.Type;
 import java.util.HashSet;
@@ -30,7 +31,10 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a loop that blocks or has no bound, in a method that takes a lease, and that never consults or passes it. */
-@BugPattern(summary = "This loop goes on after its lease has ended.", severity = BugPattern.SeverityLevel.WARNING)
+@BugPattern(
+        summary = "This loop goes on after its lease has ended.",
+        severity = BugPattern.SeverityLevel.WARNING,
+        linkType = BugPattern.LinkType.NONE)
 @SuppressWarnings("serial")
 public final class LeaseLoopUnchecked extends BugChecker
         implements BugChecker.WhileLoopTreeMatcher,
@@ -67,6 +71,7 @@ public final class LeaseLoopUnchecked extends BugChecker
         TreePath loop = state.getPath();
         List<VariableTree> leases = LeasesInScope.parameters(state);
         if (leases.isEmpty()
+                || leases.stream().allMatch(LeaseLoopUnchecked::isInjectedByJUnit)
                 || !ignoresLease(loop, state)
                 || isExempt(loop, state)
                 || Syntax.withinFunction(loop).stream()
@@ -80,6 +85,19 @@ public final class LeaseLoopUnchecked extends BugChecker
                                         blocks(loop, state) ? "blocks" : "has no bound",
                                         leases.getFirst().getName()))
                 .build();
+    }
+
+    /** A test's lease is what it tests with, and not a budget for the test. */
+    private static boolean isInjectedByJUnit(VariableTree lease) {
+        return getSymbol(lease).owner instanceof MethodSymbol method
+                && method.getParameters().contains(getSymbol(lease))
+                && method.getAnnotationMirrors().stream()
+                        .anyMatch(annotation -> annotation
+                                .type
+                                .tsym
+                                .getQualifiedName()
+                                .toString()
+                                .startsWith("org.junit."));
     }
 
     private static boolean ignoresLease(TreePath loop, VisitorState state) {

@@ -38,12 +38,16 @@ import java.util.Set;
 @BugPattern(
         summary =
                 "This lease is never closed, so work started under it can outlive this code. Open it in try-with-resources, or hand it on as a CancellableLease.",
-        severity = BugPattern.SeverityLevel.WARNING)
+        severity = BugPattern.SeverityLevel.WARNING,
+        linkType = BugPattern.LinkType.NONE)
 @SuppressWarnings("serial")
 public final class LeaseNotClosed extends BugChecker implements BugChecker.MethodInvocationTreeMatcher {
     private static final Set<String> ENDS = Set.of("close", "cancel");
     private static final Set<String> ONLY_LOOKS =
             Set.of("isActive", "ensureActive", "ending", "remaining", "await", "sleep");
+
+    /** The adapters' methods that tie a lease to a timer or an actor, which needs no closing. */
+    private static final Set<String> SELF_ENDING = Set.of("setTimer", "setPeriodic", "timerLease", "untilTerminated");
 
     /** Creates the check. */
     public LeaseNotClosed() {}
@@ -62,12 +66,16 @@ public final class LeaseNotClosed extends BugChecker implements BugChecker.Metho
         return finding.build();
     }
 
-    /** A method that is given a parent derives from it. One that is not may be a getter. */
+    /** A method that is given a parent derives from it. Others may be getters, or hand back the owner they are given. */
     private static boolean makesOwner(MethodSymbol method, VisitorState state) {
         return LeaseTypes.is(method.getReturnType(), LeaseTypes.OWNER, state)
-                && (LeaseTypes.isLease(method.owner.type, state)
-                        || method.getParameters().stream()
-                                .anyMatch(parameter -> LeaseTypes.is(parameter.type, LeaseTypes.LEASE, state)));
+                && !SELF_ENDING.contains(method.name.toString())
+                && !takes(method, LeaseTypes.OWNER, state)
+                && (LeaseTypes.isLease(method.owner.type, state) || takes(method, LeaseTypes.LEASE, state));
+    }
+
+    private static boolean takes(MethodSymbol method, String type, VisitorState state) {
+        return method.getParameters().stream().anyMatch(parameter -> LeaseTypes.is(parameter.type, type, state));
     }
 
     /** Follows an owner to where it goes. What it cannot follow is taken to be closed. */

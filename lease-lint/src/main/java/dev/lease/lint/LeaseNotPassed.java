@@ -34,7 +34,8 @@ import javax.lang.model.element.Modifier;
 /** Finds {@code Lease.background()}, or an overload that takes no lease, where a lease is in scope. */
 @BugPattern(
         summary = "A lease is in scope, but this work is not under it. Pass it on.",
-        severity = BugPattern.SeverityLevel.WARNING)
+        severity = BugPattern.SeverityLevel.WARNING,
+        linkType = BugPattern.LinkType.NONE)
 @SuppressWarnings("serial")
 public final class LeaseNotPassed extends BugChecker implements BugChecker.MethodInvocationTreeMatcher {
     /** Its overloads without a lease take one from the subscriber's context. */

@@ -12,7 +12,8 @@ import java.util.Optional;
 /** Finds a constant timeout that is longer than the constant timeout of the parent. */
 @BugPattern(
         summary = "A child never outlasts its parent, so this timeout cannot be reached.",
-        severity = BugPattern.SeverityLevel.WARNING)
+        severity = BugPattern.SeverityLevel.WARNING,
+        linkType = BugPattern.LinkType.NONE)
 @SuppressWarnings("serial")
 public final class LeaseTimeoutTooLong extends BugChecker implements BugChecker.MethodInvocationTreeMatcher {
 

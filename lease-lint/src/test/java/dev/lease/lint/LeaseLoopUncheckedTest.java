@@ -113,4 +113,18 @@ class LeaseLoopUncheckedTest {
                 }
                 """);
     }
+
+    @Test
+    void aTestsInjectedLeaseDoesNotCountButItsTasksLeaseDoes() {
+        sample.flags("""
+                @org.junit.jupiter.api.Test
+                void test(Lease fixture, BlockingQueue<String> seen) throws Exception {
+                    for (int i = 0; i < 3; i++) seen.take();
+                    ReactorLeases.blockingMono(fixture, task -> {
+                        // BUG: Diagnostic contains: 'task'
+                        while (true) Thread.sleep(1);
+                    });
+                }
+                """);
+    }
 }

@@ -77,6 +77,7 @@ class LeaseNotClosedTest {
                 final CancellableLease own = PROCESS.withCancel();
                 record Job(CancellableLease owner) {}
                 abstract CancellableLease owner();
+                abstract CancellableLease endWith(Lease other, CancellableLease owner);
                 CancellableLease handle(Lease parent, List<AutoCloseable> resources, CancellableLease[] slots) {
                     resources.add(parent.withCancel());
                     slots[0] = parent.withCancel();
@@ -84,6 +85,7 @@ class LeaseNotClosedTest {
                     new Job(child);
                     Callable<CancellableLease> later = () -> parent.withCancel();
                     start(owner());
+                    endWith(parent, own);
                     start(parent.detached());
                     Objects.requireNonNull(child);
                     return parent.withCancel();
@@ -118,6 +120,16 @@ class LeaseNotClosedTest {
                     CancellableLease polled = parent.withCancel();
                     executor.execute(() -> polled.isActive());
                     CancellableLease one = parent.withCancel(), other = parent.withCancel();
+                }
+                """);
+    }
+
+    @Test
+    void leavesATimersHandleAlone() {
+        sample.leavesAlone("""
+                abstract CancellableLease setPeriodic(Lease parent, Duration period, Runnable action);
+                void handle(Lease parent) {
+                    setPeriodic(parent, Duration.ofSeconds(1), () -> {});
                 }
                 """);
     }

@@ -103,7 +103,7 @@ class RxRecipesTest {
 
     @Test
     void retriesKeepWithinTheBudget(Lease root, ManualClock clock) {
-        Lease request = root.withTimeout(Duration.ofSeconds(5));
+        CancellableLease request = root.withTimeout(Duration.ofSeconds(5));
 
         // snippet: rxjava-retry
         RetryPolicy policy = RetryPolicy.attempts(5).withBackoff(Duration.ofMillis(50), Duration.ofSeconds(1));
@@ -115,6 +115,7 @@ class RxRecipesTest {
         clock.advance(Duration.ofMillis(250));
         backend.onSuccess("42");
         consumer.assertResult("42");
+        request.close();
     }
 
     @Test
