@@ -14,6 +14,7 @@ import java.util.function.Function;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.javadsl.ActorContext;
 import org.apache.pekko.actor.typed.javadsl.Adapter;
+import org.jspecify.annotations.Nullable;
 
 /** A timer on a lease's clock that reports to an actor. */
 final class ActorTimer<T> {
@@ -37,17 +38,19 @@ final class ActorTimer<T> {
             ActorContext<T> context,
             T message,
             Duration delay,
-            Function<? super Ending, ? extends T> ended) {
+            @Nullable Function<? super Ending, ? extends T> ended) {
         requireNonNull(lease, "lease");
-        requireNonNull(ended, "ended");
         ActorRef<T> actor = requireNonNull(context, "context").getSelf();
         this.self = actor;
         this.message = requireNonNull(message, "message");
         this.delay = requireNonNull(delay, "delay");
         SystemScope scope = SystemScope.of(context.getSystem());
         this.binding = Binding.owning(
-                scope.untilTerminated(scope.untilShutdown(lease.withCancel()), Adapter.toClassic(actor)),
-                exception -> gate.terminate(() -> actor.tell(ended.apply(exception.ending()))));
+                scope.untilTerminated(scope.untilShutdown(lease.withCancel()), Adapter.toClassic(actor)), exception -> {
+                    if (ended != null) {
+                        gate.terminate(() -> actor.tell(ended.apply(exception.ending())));
+                    }
+                });
     }
 
     Registration once() {
@@ -62,6 +65,10 @@ final class ActorTimer<T> {
     }
 
     Registration repeatedly() {
+        if (delay.isNegative() || delay.isZero()) {
+            binding.cancel();
+            throw new IllegalArgumentException("the delay of a repeating timer must be positive: " + delay);
+        }
         if (binding.start()) {
             binding.onStop(this::disarm);
             arm(1);

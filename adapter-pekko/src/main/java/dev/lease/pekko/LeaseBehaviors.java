@@ -292,16 +292,31 @@ public final class LeaseBehaviors {
     }
 
     /**
-     * Sends this actor one message: the given one after a delay, or another as soon as the lease ends. The timer is on
-     * the lease's clock. It also ends with the {@linkplain PekkoLeases#systemLease system's lease} and with the actor.
+     * Sends this actor a message after a delay, unless a lease ends first. The timer is on the lease's clock. It also
+     * stops with the {@linkplain PekkoLeases#systemLease system's lease} and when the actor terminates.
      *
      * @param <T> the actor's messages
      * @param lease how long the timer may run
      * @param context the calling actor's context
      * @param message what to send when the time is up
      * @param delay how long to wait
-     * @param ended makes what to send if the lease ends first, on the thread that ends it
-     * @return the means to cancel the timer, so that neither is sent
+     * @return the means to cancel the timer, which does not take back a message that is on its way
+     */
+    public static <T> Registration startSingleTimer(Lease lease, ActorContext<T> context, T message, Duration delay) {
+        return new ActorTimer<T>(lease, context, message, delay, null).once();
+    }
+
+    /**
+     * Like {@link #startSingleTimer(Lease, ActorContext, Object, Duration)}, but sends another message instead if the
+     * lease ends first. If a restart is what ends it, the next incarnation gets that message.
+     *
+     * @param <T> the actor's messages
+     * @param lease how long the timer may run
+     * @param context the calling actor's context
+     * @param message what to send when the time is up
+     * @param delay how long to wait
+     * @param ended makes the last message, on the thread that ends the lease
+     * @return the means to cancel the timer, which does not take back a message that is on its way
      */
     public static <T> Registration startSingleTimer(
             Lease lease,
@@ -309,18 +324,35 @@ public final class LeaseBehaviors {
             T message,
             Duration delay,
             Function<? super Ending, ? extends T> ended) {
-        return new ActorTimer<>(lease, context, message, delay, ended).once();
+        return new ActorTimer<T>(lease, context, message, delay, requireNonNull(ended, "ended")).once();
     }
 
     /**
-     * Like {@link #startSingleTimer}, but repeats the message until the lease ends. The ending's message is the last.
+     * Like {@link #startSingleTimer(Lease, ActorContext, Object, Duration)}, but repeats until the lease ends.
      *
      * @param <T> the actor's messages
      * @param lease how long the timer may run
      * @param context the calling actor's context
      * @param message what to send each time
      * @param delay the time before the first message, and between messages
-     * @param ended makes what to send when the lease ends, on the thread that ends it
+     * @return the means to cancel the timer, which does not take back a message that is on its way
+     * @throws IllegalArgumentException if the delay is not positive
+     */
+    public static <T> Registration startTimerWithFixedDelay(
+            Lease lease, ActorContext<T> context, T message, Duration delay) {
+        return new ActorTimer<T>(lease, context, message, delay, null).repeatedly();
+    }
+
+    /**
+     * Like {@link #startTimerWithFixedDelay(Lease, ActorContext, Object, Duration)}, and sends a last message when the
+     * lease ends. If a restart is what ends it, the next incarnation gets that message.
+     *
+     * @param <T> the actor's messages
+     * @param lease how long the timer may run
+     * @param context the calling actor's context
+     * @param message what to send each time
+     * @param delay the time before the first message, and between messages
+     * @param ended makes the last message, on the thread that ends the lease
      * @return the means to cancel the timer, which does not take back a message that is on its way
      * @throws IllegalArgumentException if the delay is not positive
      */
@@ -330,10 +362,7 @@ public final class LeaseBehaviors {
             T message,
             Duration delay,
             Function<? super Ending, ? extends T> ended) {
-        if (requireNonNull(delay, "delay").isNegative() || delay.isZero()) {
-            throw new IllegalArgumentException("the delay of a repeating timer must be positive: " + delay);
-        }
-        return new ActorTimer<>(lease, context, message, delay, ended).repeatedly();
+        return new ActorTimer<T>(lease, context, message, delay, requireNonNull(ended, "ended")).repeatedly();
     }
 
     private static <T, M, A, R> void pipeReply(

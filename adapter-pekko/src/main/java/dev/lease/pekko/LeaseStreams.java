@@ -12,6 +12,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 import org.apache.pekko.NotUsed;
+import org.apache.pekko.stream.Materializer;
 import org.apache.pekko.stream.javadsl.Flow;
 import org.apache.pekko.stream.javadsl.Keep;
 import org.apache.pekko.stream.javadsl.Source;
@@ -140,7 +141,7 @@ public final class LeaseStreams {
             Budget budget, Function<? super Lease, Source<T, M>> work) {
         requireNonNull(work, "work");
         return Source.<T, CompletionStage<M>>fromMaterializer((materializer, attributes) -> {
-                    CancellableLease lease = budget.derive();
+                    CancellableLease lease = derive(budget, materializer);
                     Source<T, CompletionStage<M>> run = lease.isActive()
                             ? Source.fromMaterializer((sameMaterializer, sameAttributes) -> start(work, lease))
                             : Source.<T>never().mapMaterializedValue(unused -> notStarted(lease));
@@ -153,7 +154,7 @@ public final class LeaseStreams {
             Budget budget, Function<? super Lease, Flow<I, O, M>> work) {
         requireNonNull(work, "work");
         return Flow.<I, O, CompletionStage<M>>fromMaterializer((materializer, attributes) -> {
-                    CancellableLease lease = budget.derive();
+                    CancellableLease lease = derive(budget, materializer);
                     Flow<I, O, CompletionStage<M>> run = lease.isActive()
                             ? Flow.fromMaterializer((sameMaterializer, sameAttributes) ->
                                     LeaseStreams.<I>entrance(lease).viaMat(start(work, lease), Keep.right()))
@@ -165,6 +166,11 @@ public final class LeaseStreams {
                     return run.via(new LeaseStage<O>(() -> lease));
                 })
                 .mapMaterializedValue(LeaseStreams::flatten);
+    }
+
+    /** The stage ties its lease to the system too, but only after the work has been started. */
+    private static CancellableLease derive(Budget budget, Materializer materializer) {
+        return SystemScope.of(materializer.system()).untilShutdown(budget.derive());
     }
 
     /** Checks elements on their way in too, for a flow that takes in many for each one that it emits. */

@@ -206,6 +206,20 @@ class ActorWorkTest {
     }
 
     @Test
+    void timersWithNoLastMessageJustStop(CancellableLease lease, ManualClock clock) throws Exception {
+        inActor(context -> {
+            LeaseBehaviors.startSingleTimer(lease, context, recording("once"), SECOND.multipliedBy(2));
+            LeaseBehaviors.startTimerWithFixedDelay(lease, context, recording("tick"), SECOND);
+        });
+        clock.advance(SECOND);
+
+        lease.cancel();
+
+        assertEquals(0, clock.pendingTimers());
+        assertOutcomes("tick");
+    }
+
+    @Test
     void aRemovedTimerSendsNothingMore(CancellableLease lease, ManualClock clock) throws Exception {
         Registration timer = Jobs.call(
                 actor,

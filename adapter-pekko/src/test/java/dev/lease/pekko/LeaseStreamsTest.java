@@ -5,7 +5,9 @@ import static dev.lease.pekko.Waits.failureOf;
 import static dev.lease.pekko.Waits.next;
 import static dev.lease.pekko.Waits.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
 import dev.lease.Ending;
@@ -246,6 +248,24 @@ class LeaseStreamsTest {
             stopping.terminate();
 
             assertEquals(Reason.SHUTDOWN, endingOf(done).reason());
+        }
+    }
+
+    @Test
+    void noWorkStartsOnceTheSystemsLeaseHasEnded(Lease parent) throws Exception {
+        try (TestSystem stopping = new TestSystem("lease.pekko.shutdown-phase = service-unbind")) {
+            assertTrue(PekkoLeases.systemLease(stopping).isActive());
+            CompletableFuture<CompletionStage<Done>> run = new CompletableFuture<>();
+            Supplier<CompletionStage<Done>> late = () -> {
+                run.complete(deferred(parent, Source.never()).runWith(Sink.ignore(), stopping));
+                return run.join();
+            };
+            CoordinatedShutdown.get(stopping).addTask("service-stop", "late", late);
+
+            stopping.terminate();
+
+            assertEquals(Reason.SHUTDOWN, endingOf(resultOf(run)).reason());
+            assertNull(children.poll());
         }
     }
 }
