@@ -47,10 +47,10 @@ class ActorControlTest {
     void bindStopsAChildOfTheTypedGuardianAheadOfItsMailboxAndSparesTheSystem(CancellableLease lease) throws Exception {
         ActorRef<Job> second = system.spawn(Jobs.runner());
         PekkoLeases.bind(lease, system, actor);
-        PekkoLeases.bind(lease, system, second);
         CountDownLatch release = blockWithBacklog();
 
         lease.cancel();
+        PekkoLeases.bind(lease, system, second);
         system.awaitTermination(second); // stops are sent in order, so the first has its own
         release.countDown();
 

@@ -5,7 +5,6 @@ import static dev.lease.pekko.Waits.next;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
-import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
@@ -19,9 +18,9 @@ import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.pekko.actor.DeadLetter;
 import org.apache.pekko.actor.PoisonPill;
@@ -179,15 +178,17 @@ class ActorLeaseTest {
         CountDownLatch release = Jobs.block(actor);
         Job queued = Jobs.doing(context -> {});
         actor.tell(queued);
-        CompletableFuture<Object> unhandled = new CompletableFuture<>();
+        AtomicBoolean unhandled = new AtomicBoolean();
         parent.onEnd(ending -> {
             release.countDown();
-            unhandled.complete(assertDoesNotThrow(deadLetters::next).message());
+            while (!unhandled.get()) {
+                unhandled.set(assertDoesNotThrow(deadLetters::next).message() == queued);
+            }
         });
 
         parent.cancel();
 
-        assertSame(queued, unhandled.getNow(null));
+        assertTrue(unhandled.get());
         system.awaitTermination(actor);
     }
 

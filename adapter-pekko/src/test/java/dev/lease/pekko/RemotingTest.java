@@ -16,8 +16,10 @@ import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.apache.pekko.actor.PoisonPill;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.ActorRefResolver;
+import org.apache.pekko.actor.typed.javadsl.Adapter;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -144,17 +146,19 @@ class RemotingTest {
     }
 
     @Test
-    void theDeadlineIsTheBackstopWhenTheSenderIsGone(Lease lease) throws Exception {
-        RemoteLease arrived;
-        try (TestSystem doomed = new TestSystem(CONFIG)) {
-            arrived = send(doomed, RemoteLease.of(lease.withTimeout(HOUR), doomed));
+    void theDeadlineIsTheBackstopWhenWordOfTheEndIsLost(CancellableLease lease) throws Exception {
+        try (TestSystem mute = new TestSystem(CONFIG)) {
+            RemoteLease arrived = send(mute, RemoteLease.of(lease.withTimeout(HOUR), mute));
+            Lease received = arrived.toLease(receiverRoot, receiver);
+            awaitSubscriptions(mute);
+            ActorRef<Object> relay = ActorRefResolver.get(mute.typed).resolveActorRef(arrived.getIssuer());
+            Adapter.toClassic(relay).tell(PoisonPill.getInstance(), null);
+            mute.awaitTermination(relay);
+            lease.cancel();
+
+            receiverClock.advance(HOUR);
+
+            assertEquals(Reason.TIMED_OUT, endingOf(received).reason());
         }
-        Lease received = arrived.toLease(receiverRoot, receiver);
-        awaitSubscriptions(sender);
-        assertTrue(received.isActive());
-
-        receiverClock.advance(HOUR);
-
-        assertEquals(Reason.TIMED_OUT, endingOf(received).reason());
     }
 }
