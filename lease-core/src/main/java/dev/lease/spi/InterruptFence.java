@@ -61,9 +61,13 @@ public final class InterruptFence implements AutoCloseable {
 
     private void interrupt() {
         if (state.compareAndSet(State.ARMED, State.INTERRUPTING)) {
-            State outcome = thread.isInterrupted() ? State.ALREADY_SET : State.INTERRUPTED;
+            State outcome = State.ALREADY_SET;
             try {
-                thread.interrupt();
+                // A flag that is set is left alone: the block could take it first, and ours would then stay behind.
+                if (!thread.isInterrupted()) {
+                    outcome = State.INTERRUPTED;
+                    thread.interrupt();
+                }
             } finally {
                 state.set(outcome);
             }

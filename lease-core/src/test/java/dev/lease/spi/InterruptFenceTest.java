@@ -98,6 +98,25 @@ class InterruptFenceTest {
     }
 
     @Test
+    void leavesNoFlagWhenTheBlockTakesSomeoneElsesInterruptAsTheLeaseEnds(CancellableLease root) throws Exception {
+        FutureTask<Boolean> interruptedAfter = new FutureTask<>(() -> {
+            try (InterruptFence fence = InterruptFence.open(root)) {
+                Thread.currentThread().interrupt();
+                root.cancel();
+            }
+            return Thread.interrupted();
+        });
+        new Thread(interruptedAfter) {
+            // The flag is taken just after the fence has looked at it.
+            @Override
+            public boolean isInterrupted() {
+                return Thread.interrupted();
+            }
+        }.start();
+        assertFalse(interruptedAfter.get(30, TimeUnit.SECONDS));
+    }
+
+    @Test
     void belongsToItsThread(Lease root) {
         try (InterruptFence fence = InterruptFence.open(root)) {
             Threads.Running<Object> other = Threads.start(Executors.callable(fence::close));
