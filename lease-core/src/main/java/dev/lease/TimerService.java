@@ -50,14 +50,21 @@ final class TimerService {
     Registration schedule(long dueNanoTime, Runnable task) {
         Wheel wheel = wheels[Stripe.index()];
         Task timer = new Task(wheel, task);
+        long time = dueNanoTime - origin < 0 ? saturated(dueNanoTime) : dueNanoTime;
         long due;
         synchronized (wheel) {
-            due = wheel.add(timer, dueNanoTime);
+            due = wheel.add(timer, time);
         }
         if (due < wakeAt) {
             wakeBy(due);
         }
         return timer;
+    }
+
+    /** A time that seems to precede the origin may instead be so far ahead that it has wrapped. */
+    private static long saturated(long dueNanoTime) {
+        long now = System.nanoTime();
+        return now + Nanos.clamp(dueNanoTime - now);
     }
 
     private void wakeBy(long due) {

@@ -91,6 +91,19 @@ class TimerServiceTest {
     }
 
     @Test
+    void l7_theFurthestTimeThatCanBeWrittenIsNotTakenForThePast() {
+        assertFires(ofMillis(1));
+        Registration furthest = after(Duration.ofNanos(Long.MAX_VALUE), () -> {});
+        assertFires(ofMillis(1));
+        assertTrue(furthest.remove());
+    }
+
+    @Test
+    void aTimeLongPastIsDueAtOnce() {
+        assertFires(ofDays(-365 * 290));
+    }
+
+    @Test
     void armingAndDisarmingDoesNotWakeTheDriverEachTime() {
         TimerService patient = new TimerService(factory, TimeUnit.SECONDS.toNanos(20));
         for (int i = 0; i < 200_000; i++) {
