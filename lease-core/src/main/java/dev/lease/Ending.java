@@ -171,6 +171,15 @@ public final class Ending {
         return detail instanceof Ending shown ? shown : this;
     }
 
+    boolean isToldByTimer() {
+        return timing == Timing.DEADLINE || timing == Timing.GRACE;
+    }
+
+    /** Whether this came at its source's deadline, so that every descendant can see it without being told. */
+    boolean showsOnClock() {
+        return isToldByTimer() && source != null && source.isDue(instant);
+    }
+
     boolean happenedBefore(long time) {
         return timing == Timing.UNKNOWN || instant - time < 0;
     }

@@ -31,7 +31,7 @@ final class Listener extends Entry implements Registration {
         Ending ending = node.resolve();
         if (ending != null) {
             leave();
-            if (!urgent && node.relay != null && ending.timing != Ending.Timing.DEADLINE) {
+            if (!urgent && node.relay != null && !ending.showsOnClock()) {
                 Relay.mark(node, node.now()); // the sweep may still be on its way to deep descendants
             }
             fire(ending);

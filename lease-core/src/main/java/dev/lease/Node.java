@@ -184,8 +184,8 @@ sealed class Node extends AbstractLease implements CancellableLease
         boolean won = proposed != null && store(proposed) == proposed;
         if (watch != null || relay != null) {
             Ending actual = requireNonNull(ending);
-            // An owner who finds its own deadline passed does the timer's job, so as to leave no timer behind.
-            if (won || (actual.source == this && actual.timing == Ending.Timing.DEADLINE)) {
+            // An owner who finds its own deadline or grace over does the timer's job, so as to leave no timer behind.
+            if (won || (actual.source == this && actual.isToldByTimer())) {
                 Sweep.run(actual);
             }
         }
@@ -197,15 +197,15 @@ sealed class Node extends AbstractLease implements CancellableLease
 
     /** The ending for a call made now, or null if an earlier event has ended this node. */
     private @Nullable Ending propose(Reason reason, @Nullable Throwable cause) {
-        boolean endedAbove = seesEnding();
-        if (reason == Reason.CLOSED && cause == null && !endedAbove && !needsInstant()) {
+        if (reason == Reason.CLOSED && cause == null && !needsInstant() && !seesEnding()) {
             return Ending.untimed(this, reason);
         }
+        // The call takes its place in time before it looks upward, or it could be dated after an ending that it missed.
         long now = now();
-        if ((endedAbove || isDue(now)) && settle(now) != null) {
+        long sequence = hasLinkBelow ? SEQUENCE.incrementAndGet() : 0;
+        if ((seesEnding() || isDue(now)) && settle(now) != null) {
             return null;
         }
-        long sequence = hasLinkBelow ? SEQUENCE.incrementAndGet() : 0;
         return Ending.called(this, reason, cause, now, sequence, trace == null ? null : trace.site());
     }
 

@@ -34,19 +34,16 @@ final class Relay {
     static Anchor anchorBelow(Node node) {
         Relay relay = node.relay;
         Anchor shared = relay == null ? null : relay.anchor;
-        if (shared != null) {
-            return shared;
-        }
-        Anchor created = new Anchor(node);
+        Anchor anchor = shared == null ? new Anchor(node) : shared;
         if (node.resolve() != null) {
-            created.pull(node.now());
-            return created;
+            anchor.pull(node.now()); // also a shared one, which the sweep may not have reached yet
+        } else if (shared == null) {
+            relay = of(node);
+            relay.add(new WeakReference<>(anchor));
+            anchor.pull(node.now()); // an ending may have passed before the links were there
+            relay.anchor = anchor;
         }
-        relay = of(node);
-        relay.add(new WeakReference<>(created));
-        created.pull(node.now()); // an ending may have passed before the links were there
-        relay.anchor = created;
-        return created;
+        return anchor;
     }
 
     /** The node's relay, made if need be. The recursion stops at the next anchor, whose source has a relay already. */
@@ -120,7 +117,7 @@ final class Relay {
 
     /** Below someone else's deadline there is nothing to do: everything there can read the clock. */
     private static boolean needsMarking(@Nullable Ending ending, Node ended) {
-        return ending != null && (ending == ended.ending || ending.timing != Ending.Timing.DEADLINE);
+        return ending != null && (ending == ended.ending || !ending.showsOnClock());
     }
 
     /** The anchors below cannot see a grace period run out, so it needs a timer even if nobody listens. */

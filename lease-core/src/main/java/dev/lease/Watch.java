@@ -263,7 +263,7 @@ class Watch extends EntryList implements Runnable {
         Ending ending = node.resolve();
         if (ending == null) {
             arm(due()); // the clock ran the task early
-        } else if (ending.timing == Ending.Timing.DEADLINE || ending.timing == Ending.Timing.GRACE) {
+        } else if (ending.isToldByTimer()) {
             Sweep.run(ending);
         }
     }

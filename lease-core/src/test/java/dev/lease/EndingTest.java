@@ -117,6 +117,20 @@ class EndingTest {
     }
 
     @Test
+    void l3_aChildIsBornEndedAtAnyDepthThoughTheTimerIsLate() {
+        for (int depth = 1; depth < Node.MAX_REACH - 1; depth++) {
+            HookedClock clock = new HookedClock();
+            CancellableLease top = Lease.background(clock).withCancel();
+            Lease parent = ScaleTest.chain(top.withGrace(ofSeconds(1)), depth, Lease::withCancel)
+                    .get(depth - 1);
+            assertTrue(parent.withCancel().isActive());
+            top.cancel();
+            clock.pass(ofSeconds(1));
+            assertEquals(Optional.of(endingOf(parent)), parent.withCancel().ending(), "at depth " + depth);
+        }
+    }
+
+    @Test
     void l4_anUnwatchedDeadlineBeatsALaterCancel(Lease root, ManualClock clock) {
         CancellableLease parent = root.withCancel();
         Lease early = parent.withTimeout(ofSeconds(1));
@@ -180,6 +194,35 @@ class EndingTest {
         });
         assertTrue(endingOf(checked).originatedAt(third));
         assertTrue(endingOf(pair).originatedAt(timed));
+    }
+
+    @Test
+    void l4_aStalledCancelDoesNotHideAnAncestorsEarlierEnd() {
+        HookedClock clock = new HookedClock();
+        CancellableLease top = Lease.background(clock).withCancel();
+        CancellableLease middle = top.withCancel();
+        Lease timed = middle.withTimeout(ofSeconds(1));
+        clock.beforeNextRead(() -> {
+            top.cancel();
+            clock.pass(ofSeconds(2));
+        });
+        middle.close();
+        assertSame(endingOf(top), endingOf(timed));
+    }
+
+    @Test
+    void l4_aStalledCancelDoesNotReorderALinksParentsWithinOneTick() {
+        HookedClock clock = new HookedClock();
+        CancellableLease top = Lease.background(clock).withCancel();
+        CancellableLease middle = top.withCancel();
+        CancellableLease other = Lease.background(clock).withCancel();
+        Lease linked = other.linkedTo(middle);
+        clock.duringNextRead(() -> {
+            top.cancel();
+            other.cancel();
+        });
+        middle.close();
+        assertFalse(endingOf(linked).originatedAt(other));
     }
 
     @ParameterizedTest

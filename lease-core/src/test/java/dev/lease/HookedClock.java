@@ -11,12 +11,14 @@ import java.util.concurrent.atomic.AtomicReference;
  */
 public final class HookedClock implements LeaseClock {
     private final ManualClock timers = new ManualClock();
+    private final AtomicReference<Runnable> beforeRead = new AtomicReference<>();
     private final AtomicReference<Runnable> onRead = new AtomicReference<>();
     private final AtomicReference<Runnable> onSchedule = new AtomicReference<>();
     private volatile long now;
 
     @Override
     public long nanoTime() {
+        runOnce(beforeRead);
         long read = now;
         runOnce(onRead);
         return read;
@@ -26,6 +28,10 @@ public final class HookedClock implements LeaseClock {
     public Registration schedule(long dueNanoTime, Runnable task) {
         runOnce(onSchedule);
         return timers.schedule(dueNanoTime, task);
+    }
+
+    public void beforeNextRead(Runnable hook) {
+        beforeRead.set(hook);
     }
 
     /** The hook runs after the time has been read, and before it is returned. */

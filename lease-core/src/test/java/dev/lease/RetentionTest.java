@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -56,6 +57,20 @@ class RetentionTest {
         lease.close();
         assertEquals(0, clock.pendingTimers());
         assertEquals(List.of(Reason.TIMED_OUT), heard);
+    }
+
+    @Test
+    void l13_closingAfterTheGraceTakesTheLateTimerAway() {
+        HookedClock clock = new HookedClock();
+        CancellableLease parent = Lease.background(clock).withCancel();
+        CancellableLease grace = parent.withGrace(ofSeconds(1));
+        List<Reason> heard = new ArrayList<>();
+        grace.onEnd(ending -> heard.add(ending.reason()));
+        parent.cancel();
+        clock.pass(ofSeconds(1));
+        grace.close();
+        assertEquals(0, clock.pendingTimers());
+        assertEquals(List.of(Reason.CANCELLED), heard);
     }
 
     @ParameterizedTest
@@ -118,6 +133,7 @@ class RetentionTest {
     }
 
     @Test
+    @Tag("slow")
     void l11_aMillionRoundsOnALiveParentLeaveTheHeapFlat() {
         try (CancellableLease parent = Lease.background().withTimeout(ofDays(2))) {
             parent.onEnd(ending -> {});
@@ -135,6 +151,7 @@ class RetentionTest {
     }
 
     @Test
+    @Tag("slow")
     void l11_deepChainsThatComeAndGoLeaveTheHeapFlat(Lease root) {
         long before = Heap.used();
         Lease parent =

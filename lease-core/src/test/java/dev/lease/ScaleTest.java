@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Timeout.ThreadMode.SEPARATE_THREAD;
 
 import dev.lease.tck.LeaseExtension;
 import java.util.ArrayList;
@@ -16,6 +17,7 @@ import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -123,6 +125,30 @@ class ScaleTest {
         clock.advance(ofNanos(1));
         assertEquals(watched ? 1 : 0, heard.size());
         assertEquals(top.ending(), bottom.ending());
+    }
+
+    @Test
+    @Timeout(value = 30, threadMode = SEPARATE_THREAD)
+    void l12_aDeepChainIsListenedToAfterItsGraceRanOutUnwatched(Lease root, ManualClock clock) {
+        List<CancellableLease> chain =
+                Step.PLAIN.deepChain(root.withTimeout(ofSeconds(1)).withGrace(ofSeconds(1)));
+        clock.advance(ofSeconds(2));
+        AtomicInteger heard = new AtomicInteger();
+        chain.forEach(lease -> lease.onEnd(ending -> heard.incrementAndGet()));
+        assertEquals(DEEP, heard.get());
+    }
+
+    @Test
+    @Timeout(value = 30, threadMode = SEPARATE_THREAD)
+    void l12_aDeepChainLosesItsSecondParentsAfterItsGraceRanOutUnwatched(Lease root, ManualClock clock) {
+        List<CancellableLease> others = new ArrayList<>();
+        List<CancellableLease> chain = chain(root.withTimeout(ofSeconds(1)).withGrace(ofSeconds(1)), DEEP, lease -> {
+            others.add(root.withCancel());
+            return lease.linkedTo(others.get(others.size() - 1));
+        });
+        clock.advance(ofSeconds(3));
+        others.forEach(CancellableLease::close);
+        assertThrows(DeadlineExceededException.class, chain.get(DEEP - 1)::ensureActive);
     }
 
     @Test
