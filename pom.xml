@@ -390,5 +390,17 @@
         <defaultGoal>package</defaultGoal>
       </build>
     </profile>
+    <profile>
+      <!-- Compiles without checks; lease-core then runs PIT. -->
+      <id>mutation</id>
+      <properties>
+        <output.directory>target/mutation</output.directory>
+        <errorprone.main>-proc:none</errorprone.main>
+        <errorprone.test>-proc:none</errorprone.test>
+      </properties>
+      <build>
+        <defaultGoal>process-test-classes</defaultGoal>
+      </build>
+    </profile>
   </profiles>
 </project>

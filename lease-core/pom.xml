@@ -13,6 +13,11 @@
   <name>Lease core</name>
   <description>The lease itself, with bridges to the JDK. No dependencies.</description>
 
+  <properties>
+    <!-- This, and leaving out the Maven descriptor below, keep the jar under 150 KiB. -->
+    <maven.compiler.debuglevel>source,lines</maven.compiler.debuglevel>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>net.jqwik</groupId>
@@ -30,6 +35,14 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <archive>
+            <addMavenDescriptor>false</addMavenDescriptor>
+          </archive>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-enforcer-plugin</artifactId>
         <executions>
@@ -54,4 +67,59 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- mvn -Pmutation -pl lease-core: mutates every class. The report is in target/mutation/pit-reports. -->
+      <id>mutation</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-maven</artifactId>
+            <version>1.30.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>org.pitest</groupId>
+                <artifactId>pitest-junit5-plugin</artifactId>
+                <version>1.2.3</version>
+              </dependency>
+            </dependencies>
+            <executions>
+              <execution>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>mutationCoverage</goal>
+                </goals>
+                <configuration>
+                  <targetClasses>dev.lease.*</targetClasses>
+                  <targetTests>dev.lease.*Test</targetTests>
+                  <!-- Too slow to repeat for each mutant, or run in another JVM, which a mutant does not reach. -->
+                  <excludedGroups>slow</excludedGroups>
+                  <excludedTestClasses>
+                    <class>dev.lease.ScaleTest</class>
+                    <class>dev.lease.jdk.FlowSpecificationTest*</class>
+                    <class>dev.lease.jdk.InterruptRaceTest</class>
+                    <class>dev.lease.jdk.ShutdownLeaseTest</class>
+                  </excludedTestClasses>
+                  <mutationThreshold>85</mutationThreshold>
+                  <threads>2</threads>
+                  <timeoutConstant>1500</timeoutConstant>
+                  <parseSurefireArgLine>false</parseSurefireArgLine>
+                  <jvmArgs>
+                    <arg>-Xmx512m</arg>
+                    <arg>-XX:+UseSerialGC</arg>
+                    <arg>-XX:TieredStopAtLevel=1</arg>
+                    <arg>-Djqwik.tries.default=200</arg>
+                    <arg>-Djqwik.shrinking.default=OFF</arg>
+                  </jvmArgs>
+                  <outputFormats>HTML,XML</outputFormats>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

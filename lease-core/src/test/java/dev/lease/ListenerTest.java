@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.RejectedExecutionException;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -196,6 +197,7 @@ class ListenerTest {
     }
 
     @Test
+    @Tag("slow")
     void l9_byDefaultErrorsAreLoggedAndSoIsAFailingHandler(@TempDir Path scratch) throws Exception {
         String output = ChildJvm.run(scratch, Unhandled.class);
         for (String expected : List.of("WARNING", "first failure", "second failure", "handler failure")) {

@@ -51,7 +51,8 @@ class ModelPropertyTest {
         return Arbitraries.of(0L, Long.MIN_VALUE, Long.MAX_VALUE - 10);
     }
 
-    @Property(seed = "20261221", tries = 4000)
+    /** The number of tries is in junit-platform.properties, so that the mutation run can lower it. */
+    @Property(seed = "20261221")
     void l4_everyObservableAgreesWithTheModel(@ForAll("programs") List<Step> program, @ForAll("origins") long origin) {
         Run run = new Run(origin);
         for (Step step : program) {

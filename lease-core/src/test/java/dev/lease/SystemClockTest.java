@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -28,6 +29,7 @@ class SystemClockTest {
     }
 
     @Test
+    @Tag("slow")
     void l10_timerThreadsAreNamedDaemonsThatInheritNothing(@TempDir Path scratch) throws Exception {
         assertEquals(
                 "lease-timer daemon=true inherited=null",
@@ -54,6 +56,7 @@ class SystemClockTest {
     }
 
     @Test
+    @Tag("slow")
     void l10_onceIdleNothingKeepsADiscardedClassLoaderAlive() throws Exception {
         Reference<ClassLoader> loader = useAndDiscardACopyOfTheLibrary();
         Threads.until("the loader is collected", () -> {

@@ -33,6 +33,7 @@ import jdk.jfr.Recording;
 import jdk.jfr.consumer.RecordedEvent;
 import jdk.jfr.consumer.RecordingFile;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -190,6 +191,7 @@ class LeaseDiagnosticsTest {
     }
 
     @Test
+    @Tag("slow")
     void thePropertySwitchesThemOnAndTheCoreNeedsOnlyJavaBase(@TempDir Path scratch) throws Exception {
         String output = ChildJvm.run(
                 scratch,
