@@ -4,10 +4,15 @@ import dev.lease.Lease;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import dev.lease.wire.DeadlinePolicy;
+import dev.lease.wire.TimeoutHeader;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpClient;
 import io.vertx.core.http.HttpClientRequest;
+import io.vertx.core.http.HttpClientResponse;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.RequestOptions;
+import java.time.Duration;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -19,11 +24,20 @@ final class ClientExchange {
      * result made from the headers alone) or shorter (work done on the body). It finishes when the body ends, so a
      * finished exchange is never reset.
      *
-     * A waiter cannot be taken out of the pool's queue except by the connect timeout. One that is given a connection
-     * after its lease has ended is reset unsent, which returns the connection to the pool.
+     * A waiter cannot be taken out of the pool's queue except by the connect timeout. Vert.x never cancels that
+     * timer, which keeps the whole exchange in memory until it fires, so it is set only for a deadline that is near.
+     * A waiter that is given a connection after its lease has ended is reset unsent, which returns an HTTP/1.1
+     * connection to the pool.
+     *
+     * An HTTP/2 stream that is reset unsent is never returned: Vert.x frees its place only when it closes on the wire.
+     * So it is spent on a stand-in, a request that is safe by definition and carries nothing of the caller's. That is
+     * left to finish, because servers limit resets. Its budget is the least that can be written, so that a server that
+     * reads it does no work.
      */
 
     private static final int CANCEL = 8;
+    private static final long LONGEST_CONNECT_TIMEOUT_MILLIS = 1000;
+    private static final Duration STAND_IN_PATIENCE = Duration.ofSeconds(1);
 
     private ClientExchange() {}
 
@@ -45,7 +59,7 @@ final class ClientExchange {
     private static RequestOptions withConnectTimeout(Lease lease, RequestOptions options) {
         long own = options.getConnectTimeout() >= 0 ? options.getConnectTimeout() : options.getTimeout();
         return Timers.backstop(lease)
-                .filter(backstop -> own <= 0 || backstop < own)
+                .filter(backstop -> backstop <= LONGEST_CONNECT_TIMEOUT_MILLIS && (own <= 0 || backstop < own))
                 .map(backstop -> new RequestOptions(options).setConnectTimeout(backstop))
                 .orElse(options);
     }
@@ -56,7 +70,7 @@ final class ClientExchange {
             HttpClientRequest request,
             Function<? super HttpClientRequest, ? extends Future<? extends T>> exchange) {
         Origin origin = Origin.current();
-        Binding binding = Binding.observing(lease, ended -> origin.run(() -> reset(request, ended)));
+        Binding binding = Binding.observing(lease, ended -> origin.run(() -> abort(request, ended)));
         // Without these two handlers Vert.x logs what the futures already report.
         request.exceptionHandler(reported -> {});
         request.response()
@@ -73,17 +87,42 @@ final class ClientExchange {
                 request);
         return result.onFailure(error -> {
                     if (binding.cancel()) {
-                        reset(request, error);
+                        abort(request, error);
                     }
                 })
                 .map(value -> value);
     }
 
-    private static void reset(HttpClientRequest request, Throwable cause) {
-        if (!request.response().failed()
-                && !(request.response().succeeded()
-                        && request.response().result().end().isComplete())) {
+    private static void abort(HttpClientRequest request, Throwable cause) {
+        Future<HttpClientResponse> response = request.response();
+        if (response.failed()
+                || (response.succeeded() && response.result().end().isComplete())) {
+            return;
+        }
+        if (request.version() == HttpVersion.HTTP_2 && isUnsent(request)) {
+            sendStandIn(request);
+        } else {
             request.reset(CANCEL, cause);
         }
+    }
+
+    /** Vert.x has no getter for this, but refuses the setter once the head has been written. */
+    private static boolean isUnsent(HttpClientRequest request) {
+        try {
+            request.setChunked(false);
+            return true;
+        } catch (IllegalStateException sent) {
+            return false;
+        }
+    }
+
+    private static void sendStandIn(HttpClientRequest request) {
+        request.headers().clear().set(TimeoutHeader.GRPC.headerName(), TimeoutHeader.GRPC.format(Duration.ofNanos(1)));
+        request.setMethod(HttpMethod.OPTIONS)
+                .setURI("/")
+                .send()
+                .compose(HttpClientResponse::end)
+                .timeout(STAND_IN_PATIENCE)
+                .onFailure(unanswered -> request.reset(CANCEL));
     }
 }

@@ -53,12 +53,6 @@ public final class HttpServerLeases {
 
     private static void watch(HttpServerResponse response, ServerExchange exchange) {
         response.endHandler(ended -> exchange.responseEnded());
-        response.closeHandler(closed -> {
-            if (response.ended()) {
-                exchange.responseEnded();
-            } else {
-                exchange.clientLeft();
-            }
-        });
+        response.closeHandler(closed -> exchange.closed());
     }
 }

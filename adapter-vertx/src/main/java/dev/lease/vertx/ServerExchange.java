@@ -5,8 +5,10 @@ import dev.lease.Lease;
 import dev.lease.spi.Binding;
 import dev.lease.wire.DeadlinePolicy;
 import dev.lease.wire.MalformedTimeoutException;
+import io.vertx.core.Context;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
+import io.vertx.core.http.HttpVersion;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -48,7 +50,7 @@ final class ServerExchange {
     /**
      * Returns the exchange, or null if the request is over or has been refused, so that its handler must not run.
      *
-     * @param watch arranges for {@link #responseEnded} and {@link #clientLeft} to be called
+     * @param watch arranges for {@link #responseEnded} and {@link #closed} to be called
      */
     static @Nullable ServerExchange open(
             Lease parent, DeadlinePolicy policy, HttpServerRequest request, Consumer<ServerExchange> watch) {
@@ -65,7 +67,7 @@ final class ServerExchange {
         ServerExchange exchange = new ServerExchange(lease, request);
         watch.accept(exchange);
         if (request.response().closed()) { // on a worker, the client can leave between the check and the watch
-            exchange.clientLeft();
+            exchange.closed();
         }
         return exchange.binding.start() ? exchange : null;
     }
@@ -79,8 +81,24 @@ final class ServerExchange {
         binding.finish();
     }
 
-    void clientLeft() {
-        binding.cancel();
+    /** An HTTP/2 response with trailers reports its stream closed just before it reports its own end. */
+    void closed() {
+        Context context = origin.context();
+        if (context != null
+                && request.version() == HttpVersion.HTTP_2
+                && request.response().headWritten()) {
+            context.runOnContext(afterTheEnd -> closedForGood());
+        } else {
+            closedForGood();
+        }
+    }
+
+    private void closedForGood() {
+        if (request.response().ended()) {
+            responseEnded();
+        } else {
+            binding.cancel();
+        }
     }
 
     /** An upgrade to a WebSocket ends the response without calling its end handler, and so does a broken download. */

@@ -22,7 +22,7 @@ public final class WebLeases {
 
     /**
      * {@return a handler that gives the request its lease and passes it on} It watches the response only through {@link
-     * RoutingContext#addEndHandler}. If a request meets a second such handler, it gets a child of its first lease, so a
+     * RoutingContext#addEndHandler} and its like, so it displaces no other handler. If a request meets a second such handler, it gets a child of its first lease, so a
      * route can shorten the budget and cannot extend it.
      *
      * @param parent the server's lease, and the parent of each request's
@@ -75,11 +75,12 @@ public final class WebLeases {
     }
 
     private static void watch(RoutingContext context, ServerExchange exchange) {
+        context.addBodyEndHandler(end -> exchange.responseEnded()); // addEndHandler takes HTTP/2 trailers for a failure
         context.addEndHandler(end -> {
             if (end.succeeded()) {
                 exchange.responseEnded();
             } else {
-                exchange.clientLeft();
+                exchange.closed();
             }
         });
     }

@@ -1,0 +1,241 @@
+package dev.lease.vertx;
+
+import static dev.lease.vertx.Waits.assertEnds;
+import static dev.lease.vertx.Waits.failureOf;
+import static dev.lease.vertx.Waits.get;
+import static dev.lease.vertx.Waits.next;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.CancellableLease;
+import dev.lease.Lease;
+import dev.lease.Reason;
+import io.vertx.core.Future;
+import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpClientRequest;
+import io.vertx.core.http.HttpClientResponse;
+import io.vertx.core.http.HttpClosedException;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpServerResponse;
+import io.vertx.core.http.HttpVersion;
+import io.vertx.core.http.PoolOptions;
+import io.vertx.core.http.RequestOptions;
+import io.vertx.core.http.StreamResetException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
+
+@ParameterizedClass
+@EnumSource(names = {"HTTP_1_1", "HTTP_2"})
+class HttpClientLeasesTest extends HttpFixture {
+    private final BlockingQueue<String> paths = new LinkedBlockingQueue<>();
+    private final BlockingQueue<HttpServerRequest> standIns = new LinkedBlockingQueue<>();
+    private final BlockingQueue<Throwable> seenByServer = new LinkedBlockingQueue<>();
+
+    HttpClientLeasesTest(HttpVersion version) {
+        super(version);
+    }
+
+    /** One stream at a time and few resets, so that HTTP/2 has a queue too, and a needless reset shows. */
+    @BeforeEach
+    void startPlainServer() {
+        HttpServerOptions options = new HttpServerOptions().setHttp2RstFloodMaxRstFramePerWindow(3);
+        options.getInitialSettings().setMaxConcurrentStreams(1);
+        listen(options, request -> {
+            if (request.method() == HttpMethod.OPTIONS) {
+                standIns.add(request);
+            } else {
+                paths.add(request.path());
+            }
+            HttpServerResponse response = request.response().exceptionHandler(seenByServer::add);
+            switch (request.path()) {
+                case "/hold" -> hold(root, request);
+                case "/stall" -> response.setChunked(true).write("half");
+                default -> response.end(String.valueOf(request.headers().getAll("grpc-timeout")));
+            }
+        });
+    }
+
+    @Test
+    void theTimeRemainingReplacesAnyHeaderAndIsWorkedOutAfterTheWaitForAConnection() {
+        Served blocker = occupyTheConnection();
+        RequestOptions options = to("/").putHeader("Grpc-Timeout", "1H");
+        Future<Answer> answer = request(root.withTimeout(Duration.ofSeconds(5)), options);
+        clock.advance(Duration.ofSeconds(2));
+        release(blocker);
+        assertEquals("[3000000u]", get(answer).body());
+        assertEquals("1H", options.getHeaders().get("grpc-timeout"));
+    }
+
+    @Test
+    void aLeaseWithoutADeadlineSendsNoHeader() {
+        assertEquals("[]", get(request(root, to("/"))).body());
+    }
+
+    @Test
+    void aRequestCancelledWhileItWaitsForTheOnlyConnectionDoesNotBlockTheNext() {
+        Served blocker = occupyTheConnection();
+        CancellableLease impatient = root.withCancel();
+        Future<Answer> abandoned = request(impatient, to("/abandoned"));
+        Future<Answer> following = request(root, to("/following"));
+        impatient.cancel();
+        assertEnds(Reason.CANCELLED, abandoned);
+        release(blocker);
+        assertEquals(200, get(following).status());
+        assertEquals(List.of("/hold", "/following"), List.copyOf(paths));
+        assertEquals(1, connections.get());
+    }
+
+    @Test
+    void manyCancelledWaitersSendNothingOfTheirsAndDoNotCostTheConnection() {
+        Served blocker = occupyTheConnection();
+        CancellableLease impatient = root.withCancel();
+        for (int i = 0; i < 10; i++) {
+            request(impatient, to("/abandoned").setMethod(HttpMethod.DELETE).putHeader("authorization", "secret"));
+        }
+        impatient.cancel();
+        release(blocker);
+        assertEquals(200, get(request(root, to("/following"))).status());
+        assertEquals(List.of("/hold", "/following"), List.copyOf(paths));
+        assertEquals(1, connections.get());
+        assertEquals(version == HttpVersion.HTTP_2 ? 10 : 0, standIns.size());
+        for (HttpServerRequest standIn : standIns) {
+            assertEquals("/", standIn.uri());
+            assertNull(standIn.getHeader("authorization"));
+            assertEquals("1n", standIn.getHeader("grpc-timeout"));
+        }
+    }
+
+    @Test
+    void aWaiterLeavesThePoolsQueueAtANearDeadline() {
+        client = vertx.createHttpClient(
+                new HttpClientOptions().setProtocolVersion(version).setHttp2ClearTextUpgrade(false),
+                new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1).setMaxWaitQueueSize(1));
+        Served blocker = occupyTheConnection();
+        assertEnds(Reason.TIMED_OUT, request(Lease.background().withTimeout(Duration.ofMillis(50)), to("/abandoned")));
+        get(on(clientContext, () -> vertx.timer(60))); // on the same loop, so it follows the connect timeout
+        Future<Answer> following = request(root, to("/following"));
+        release(blocker);
+        assertEquals(200, get(following).status());
+    }
+
+    @Test
+    void theLeasesEndResetsARequestThatAwaitsItsResponse() {
+        Future<Answer> answer = request(root, to("/hold"));
+        next(served);
+        root.cancel();
+        assertEnds(Reason.CANCELLED, answer);
+        assertServerSawAReset();
+    }
+
+    @Test
+    void theDeadlineCoversABodyThatStallsEvenAfterTheResultWasDelivered() {
+        Lease lease = root.withTimeout(Duration.ofSeconds(1));
+        HttpClientResponse response =
+                get(HttpClientLeases.request(lease, POLICY, client, to("/stall"), HttpClientRequest::send));
+        clock.advance(Duration.ofSeconds(1));
+        assertEnds(Reason.TIMED_OUT, response.end());
+        assertServerSawAReset();
+    }
+
+    @Test
+    void anExchangeThatFailsIsResetAndFreesItsConnection() {
+        IllegalStateException bug = new IllegalStateException("bug");
+        assertSame(bug, failureOf(HttpClientLeases.request(root, POLICY, client, to("/unsent"), request -> {
+            throw bug;
+        })));
+        assertSame(
+                bug,
+                failureOf(HttpClientLeases.request(
+                        root,
+                        POLICY,
+                        client,
+                        to("/stall"),
+                        request -> request.send().compose(head -> Future.failedFuture(bug)))));
+        assertServerSawAReset();
+        assertEquals(200, get(request(root, to("/"))).status());
+    }
+
+    @Test
+    void finishedExchangesAreNeverReset() {
+        for (int i = 0; i < 10; i++) {
+            CancellableLease lease = root.withCancel();
+            assertEnds(
+                    Reason.CANCELLED,
+                    HttpClientLeases.request(
+                            lease,
+                            POLICY,
+                            client,
+                            to("/"),
+                            request -> request.send()
+                                    .compose(HttpClientResponse::body)
+                                    .onSuccess(body -> lease.cancel())));
+        }
+        assertEquals(200, get(request(root, to("/"))).status());
+        assertEquals(1, connections.get());
+    }
+
+    @Test
+    void nothingIsSentWhenTheAllowanceUsesUpTheBudget() {
+        Duration second = Duration.ofSeconds(1);
+        assertEnds(
+                Reason.TIMED_OUT,
+                HttpClientLeases.request(
+                        root.withTimeout(second),
+                        POLICY.withAllowance(second),
+                        client,
+                        to("/unsent"),
+                        HttpClientRequest::send));
+        get(request(root, to("/following")));
+        assertEquals(List.of("/following"), List.copyOf(paths));
+    }
+
+    @Test
+    void followingRedirectsIsRefusedSayingWhy() {
+        RequestOptions options = to("/").setFollowRedirects(true);
+        IllegalArgumentException refusal = assertThrows(
+                IllegalArgumentException.class,
+                () -> HttpClientLeases.request(root, POLICY, client, options, HttpClientRequest::send));
+        assertTrue(refusal.getMessage().contains("redirect"));
+    }
+
+    private Future<Answer> request(Lease lease, RequestOptions options) {
+        return on(
+                clientContext,
+                () -> HttpClientLeases.request(
+                        lease,
+                        POLICY,
+                        client,
+                        options,
+                        request -> request.send().compose(HttpFixture::read)));
+    }
+
+    private Served occupyTheConnection() {
+        call(to("/hold"));
+        return next(served);
+    }
+
+    private static void release(Served blocker) {
+        on(blocker.context(), () -> blocker.request().response().end());
+    }
+
+    private void assertServerSawAReset() {
+        Throwable seen = next(seenByServer);
+        if (version == HttpVersion.HTTP_2) {
+            assertEquals(8, assertInstanceOf(StreamResetException.class, seen).getCode());
+        } else {
+            assertInstanceOf(HttpClosedException.class, seen);
+        }
+    }
+}

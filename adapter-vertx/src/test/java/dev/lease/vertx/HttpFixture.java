@@ -1,0 +1,88 @@
+package dev.lease.vertx;
+
+import static dev.lease.vertx.Waits.get;
+
+import dev.lease.Lease;
+import io.vertx.core.Context;
+import io.vertx.core.Future;
+import io.vertx.core.Handler;
+import io.vertx.core.MultiMap;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpClientAgent;
+import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpClientRequest;
+import io.vertx.core.http.HttpClientResponse;
+import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpVersion;
+import io.vertx.core.http.PoolOptions;
+import io.vertx.core.http.RequestOptions;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.BeforeEach;
+
+/** One server on loopback and one plain client with a single connection. */
+abstract class HttpFixture extends VertxFixture {
+    record Answer(int status, MultiMap headers, String body) {}
+
+    record Served(Lease lease, HttpServerRequest request, Context context) {}
+
+    final BlockingQueue<Served> served = new LinkedBlockingQueue<>();
+    final AtomicInteger connections = new AtomicInteger();
+    final HttpVersion version;
+
+    HttpClientAgent client;
+    Context clientContext;
+    int port;
+
+    HttpFixture(HttpVersion version) {
+        this.version = version;
+    }
+
+    @BeforeEach
+    final void createClient() {
+        clientContext = eventLoop();
+        client = vertx.createHttpClient(
+                new HttpClientOptions().setProtocolVersion(version).setHttp2ClearTextUpgrade(false),
+                new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1));
+    }
+
+    void listen(Handler<HttpServerRequest> handler) {
+        listen(new HttpServerOptions(), handler);
+    }
+
+    void listen(HttpServerOptions options, Handler<HttpServerRequest> handler) {
+        port = get(on(
+                        eventLoop(),
+                        () -> vertx.createHttpServer(options)
+                                .connectionHandler(connection -> connections.incrementAndGet())
+                                .requestHandler(handler)
+                                .listen(0, "127.0.0.1")))
+                .actualPort();
+    }
+
+    /** Hands the request to the test, unanswered. */
+    Future<?> hold(Lease lease, HttpServerRequest request) {
+        served.add(new Served(lease, request, Vertx.currentContext()));
+        return Future.succeededFuture();
+    }
+
+    RequestOptions to(String path) {
+        return new RequestOptions().setHost("127.0.0.1").setPort(port).setURI(path);
+    }
+
+    Future<Answer> call(RequestOptions options) {
+        return on(
+                clientContext,
+                () -> client.request(options).compose(request -> request.send().compose(HttpFixture::read)));
+    }
+
+    HttpClientRequest open(RequestOptions options) {
+        return get(on(clientContext, () -> client.request(options))).exceptionHandler(expected -> {});
+    }
+
+    static Future<Answer> read(HttpClientResponse response) {
+        return response.body().map(body -> new Answer(response.statusCode(), response.headers(), body.toString()));
+    }
+}
