@@ -4,6 +4,7 @@ import static dev.lease.vertx.Waits.assertEnds;
 import static dev.lease.vertx.Waits.failureOf;
 import static dev.lease.vertx.Waits.get;
 import static dev.lease.vertx.Waits.next;
+import static dev.lease.vertx.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertNull;
@@ -15,6 +16,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
 import io.vertx.core.Future;
+import io.vertx.core.ThreadingModel;
 import io.vertx.core.http.HttpClientOptions;
 import io.vertx.core.http.HttpClientRequest;
 import io.vertx.core.http.HttpClientResponse;
@@ -199,6 +201,44 @@ class HttpClientLeasesTest extends HttpFixture {
                         HttpClientRequest::send));
         get(request(root, to("/following")));
         assertEquals(List.of("/following"), List.copyOf(paths));
+    }
+
+    @Test
+    void aConnectionThatHasYetToUpgradeSurvivesAnUnsentAndACancelledRequest() {
+        client = vertx.createHttpClient(
+                new HttpClientOptions().setProtocolVersion(version),
+                new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1));
+        Duration second = Duration.ofSeconds(1);
+        assertEnds(
+                Reason.TIMED_OUT,
+                HttpClientLeases.request(
+                        root.withTimeout(second),
+                        POLICY.withAllowance(second),
+                        client,
+                        to("/unsent"),
+                        HttpClientRequest::send));
+        CancellableLease impatient = root.withCancel();
+        request(impatient, to("/hold"));
+        HttpServerResponse held = next(served).request().response();
+        impatient.cancel();
+        until("the server is told", held::closed);
+        assertEquals(200, get(request(root, to("/following"))).status());
+        assertEquals(List.of("/hold", "/following"), List.copyOf(paths));
+        // Vert.x closes the upgraded stream twice, which trips an assert statement of its own under -ea.
+        reported.removeIf(logged -> logged.getCause() instanceof AssertionError own
+                && own.getStackTrace()[0].getClassName().endsWith(".OutboundMessageQueue"));
+    }
+
+    @Test
+    void aWorkerVerticlesRequestIsResetToo() {
+        clientContext = verticle(ThreadingModel.WORKER);
+        CancellableLease impatient = root.withCancel();
+        Future<Answer> answer = request(impatient, to("/hold"));
+        next(served);
+        impatient.cancel();
+        assertEnds(Reason.CANCELLED, answer);
+        assertServerSawAReset();
+        assertEquals(200, get(request(root, to("/following"))).status());
     }
 
     @Test

@@ -3,7 +3,6 @@ package dev.lease.vertx;
 import static dev.lease.vertx.Waits.get;
 import static dev.lease.vertx.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
@@ -96,7 +95,12 @@ class TenThousandRequestsTest extends VertxFixture {
         until("every connection is closed", connections::isEmpty);
         long lastTimer = vertx.setTimer(1, id -> {});
         assertTrue(lastTimer - firstTimer > requestLeases.size(), "each handler set a timer");
-        assertEquals(0, LongStream.range(firstTimer + 1, lastTimer).filter(vertx::cancelTimer).count(), "timers left");
+        assertEquals(
+                0,
+                LongStream.range(firstTimer + 1, lastTimer)
+                        .filter(vertx::cancelTimer)
+                        .count(),
+                "timers left");
     }
 
     private Future<?> serve(Lease lease, HttpServerRequest request) {
