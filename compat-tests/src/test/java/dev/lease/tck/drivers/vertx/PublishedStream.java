@@ -3,14 +3,15 @@ package dev.lease.tck.drivers.vertx;
 import io.vertx.core.Context;
 import io.vertx.core.Handler;
 import io.vertx.core.streams.ReadStream;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Flow;
 
 /** A publisher as a {@link ReadStream} that starts on demand, signals on one context and passes on what comes late. */
 final class PublishedStream implements ReadStream<String>, Flow.Subscriber<String> {
     private final Context context;
     private final Flow.Publisher<String> publisher;
-    private long firstDemand;
-    private Flow.Subscription subscription;
+    private final CompletableFuture<Flow.Subscription> subscription = new CompletableFuture<>();
+    private boolean started;
     private Handler<String> items;
     private Handler<Throwable> errors;
     private Handler<Void> end;
@@ -21,15 +22,12 @@ final class PublishedStream implements ReadStream<String>, Flow.Subscriber<Strin
     }
 
     void abort() {
-        if (subscription != null) {
- subscription.cancel();
- }
+        var unused = subscription.thenAccept(Flow.Subscription::cancel);
     }
 
     @Override
     public void onSubscribe(Flow.Subscription given) {
-        subscription = given;
- given.request(firstDemand);
+        subscription.complete(given);
     }
 
     @Override
@@ -77,12 +75,11 @@ final class PublishedStream implements ReadStream<String>, Flow.Subscriber<Strin
 
     @Override
     public ReadStream<String> fetch(long amount) {
-        if (subscription == null) {
- firstDemand = amount;
- publisher.subscribe(this);
- } else {
- subscription.request(amount);
- }
+        var unused = subscription.thenAccept(given -> given.request(amount));
+        if (!started) {
+            started = true;
+            publisher.subscribe(this);
+        }
         return this;
     }
 }
