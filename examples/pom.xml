@@ -16,12 +16,7 @@
   <properties>
     <maven.compiler.release>21</maven.compiler.release>
     <junit-extension.skip>true</junit-extension.skip>
-    <maven.install.skip>true</maven.install.skip>
-    <maven.deploy.skip>true</maven.deploy.skip>
-    <maven.javadoc.skip>true</maven.javadoc.skip>
-    <maven.source.skip>true</maven.source.skip>
-    <!-- Vert.x's class files refer to annotations that it does not ship. -->
-    <lint.extra>,-classfile</lint.extra>
+    <unpublished>true</unpublished>
   </properties>
 
   <dependencies>
@@ -129,6 +124,44 @@
   </dependencies>
 
   <profiles>
+    <profile>
+      <id>checks</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <!-- Only so that the reactor builds it first: a processor path does not order modules. -->
+          <groupId>dev.lease</groupId>
+          <artifactId>lease-lint</artifactId>
+          <version>${project.version}</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-compile</id>
+                <configuration>
+                  <annotationProcessorPaths combine.children="append">
+                    <path>
+                      <groupId>dev.lease</groupId>
+                      <artifactId>lease-lint</artifactId>
+                      <version>${project.version}</version>
+                    </path>
+                  </annotationProcessorPaths>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <id>demo</id>
       <properties>

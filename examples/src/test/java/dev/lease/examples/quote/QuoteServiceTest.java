@@ -90,9 +90,10 @@ class QuoteServiceTest {
     }
 
     private static void await(BooleanSupplier condition) throws InterruptedException {
-        Lease patience = Lease.background().withTimeout(Duration.ofSeconds(30));
-        while (!condition.getAsBoolean()) {
-            assertTrue(patience.sleep(Duration.ofMillis(2)), "gave up waiting");
+        try (CancellableLease patience = Lease.background().withTimeout(Duration.ofSeconds(30))) {
+            while (!condition.getAsBoolean()) {
+                assertTrue(patience.sleep(Duration.ofMillis(2)), "gave up waiting");
+            }
         }
     }
 

@@ -60,6 +60,7 @@ class ReactorRecipesTest {
                 .then(() -> clock.advance(Duration.ofSeconds(2)))
                 .expectErrorMatches(error -> Exceptions.unwrapMultiple(error).size() == 2)
                 .verify(PATIENCE);
+        lease.close();
     }
 
     @Test
@@ -205,10 +206,11 @@ class ReactorRecipesTest {
     void virtualTime() {
         // snippet: reactor-virtual-time
         VirtualTimeScheduler time = VirtualTimeScheduler.create();
-        Lease lease = Lease.background(ReactorLeases.clock(time)).withTimeout(Duration.ofHours(1));
+        CancellableLease lease = Lease.background(ReactorLeases.clock(time)).withTimeout(Duration.ofHours(1));
         StepVerifier.withVirtualTime(() -> ReactorLeases.bind(lease, Mono.never()), () -> time, 1)
                 .thenAwait(Duration.ofHours(1))
                 .verifyError(DeadlineExceededException.class);
         // end snippet
+        lease.close();
     }
 }
