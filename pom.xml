@@ -26,6 +26,7 @@
     <module>examples</module>
     <module>stress-tests</module>
     <module>benchmarks</module>
+    <module>release-tests</module>
   </modules>
 
   <properties>
@@ -44,6 +45,8 @@
     <maven.source.skip>${unpublished}</maven.source.skip>
     <maven.javadoc.skip>${unpublished}</maven.javadoc.skip>
     <output.directory>target</output.directory>
+    <!-- The JDK that runs a module's tests under the profile jdk17. -->
+    <oldest.jdk>[17,18)</oldest.jdk>
 
     <rxjava.version>3.1.12</rxjava.version>
     <reactor.version>3.9.0</reactor.version>
@@ -235,6 +238,37 @@
         </executions>
       </plugin>
       <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <version>3.3.1</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <version>3.12.0</version>
+        <configuration>
+          <quiet>true</quiet>
+          <notimestamp>true</notimestamp>
+          <failOnWarnings>true</failOnWarnings>
+          <detectOfflineLinks>false</detectOfflineLinks>
+          <additionalJOptions>
+            <option>-J-XX:TieredStopAtLevel=1</option>
+          </additionalJOptions>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <groupId>com.diffplug.spotless</groupId>
         <artifactId>spotless-maven-plugin</artifactId>
         <version>3.11.0</version>
@@ -342,6 +376,7 @@
       <properties>
         <output.directory>target/quick</output.directory>
         <enforcer.skip>true</enforcer.skip>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
         <spotless.check.skip>true</spotless.check.skip>
       </properties>
     </profile>
@@ -351,6 +386,8 @@
       <properties>
         <output.directory>target/quick</output.directory>
         <errorprone.main>-proc:none</errorprone.main>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
+        <maven.source.skip>true</maven.source.skip>
         <maven.test.skip>true</maven.test.skip>
       </properties>
       <build>
@@ -401,6 +438,47 @@
       <build>
         <defaultGoal>process-test-classes</defaultGoal>
       </build>
+    </profile>
+    <profile>
+      <!-- Compiles as usual, and runs the tests of the Java 17 modules on JDK 17. -->
+      <id>jdk17</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-toolchains-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>select-test-jdk</id>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>select-jdk-toolchain</goal>
+                </goals>
+                <configuration>
+                  <version>${oldest.jdk}</version>
+                  <useJdk>Never</useJdk>
+                </configuration>
+              </execution>
+              <execution>
+                <id>select-javadoc-jdk</id>
+                <phase>prepare-package</phase>
+                <goals>
+                  <goal>select-jdk-toolchain</goal>
+                </goals>
+                <configuration>
+                  <version>[21,)</version>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- Skips all tests but those of release-tests, which then rewrite the API listing and the manual's snippets. -->
+      <id>update</id>
+      <properties>
+        <skipTests>true</skipTests>
+      </properties>
     </profile>
   </profiles>
 </project>

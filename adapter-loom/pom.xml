@@ -15,6 +15,7 @@
 
   <properties>
     <maven.compiler.release>21</maven.compiler.release>
+    <oldest.jdk>[21,)</oldest.jdk>
   </properties>
 
   <dependencies>

@@ -13,11 +13,6 @@
   <name>Lease for Vert.x</name>
   <description>Leases for Vert.x 5: futures, timers, verticles, HTTP and the event bus.</description>
 
-  <properties>
-    <!-- Vert.x's classes carry annotations of its code generator, which it does not ship. -->
-    <lint.extra>,-classfile</lint.extra>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>dev.lease</groupId>

@@ -15,8 +15,6 @@
 
   <properties>
     <junit-extension.skip>true</junit-extension.skip>
-    <!-- Vert.x class files name annotations that are not on the class path. -->
-    <lint.extra>,-classfile</lint.extra>
   </properties>
 
   <dependencies>

@@ -15,6 +15,7 @@
 
   <properties>
     <maven.compiler.release>21</maven.compiler.release>
+    <oldest.jdk>[21,)</oldest.jdk>
     <junit-extension.skip>true</junit-extension.skip>
     <unpublished>true</unpublished>
   </properties>

@@ -1,0 +1,3 @@
+module example.image {
+    requires dev.lease;
+}

@@ -1,0 +1,48 @@
+package dev.lease.release;
+
+import java.util.List;
+import java.io.IOException;
+import java.nio.file.Files;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
+import java.lang.module.ModuleDescriptor;
+import java.lang.module.ModuleFinder;
+
+class PackagingTest {
+    @Test
+    void theCoreIsSmallAndNeedsOnlyJavaBase() throws IOException {
+        long size = Files.size(Repository.jar("lease-core", ""));
+        assertTrue(size <= 150 * 1024, size + " bytes");
+        assertEquals(
+                List.of("java.base"),
+                Repository.descriptor("lease-core").requires().stream()
+                        .filter(required -> !required.modifiers().contains(ModuleDescriptor.Requires.Modifier.STATIC))
+                        .map(ModuleDescriptor.Requires::name)
+                        .toList());
+    }
+
+    @ParameterizedTest
+    @MethodSource("dev.lease.release.Repository#published")
+    void eachJarIsAModuleNamedForItsRootPackageThatNeedsNoOtherAdapter(String module) {
+        ModuleDescriptor descriptor = Repository.descriptor(module);
+        // An Error Prone plug-in runs on javac's processor path and uses its internals, so it only reserves its name.
+        assertEquals(module.equals("lease-lint"), descriptor.isAutomatic());
+        assertTrue(descriptor.packages().contains(descriptor.name()));
+        descriptor.packages().forEach(name -> assertTrue(name.startsWith(descriptor.name()), name));
+        descriptor.requires().forEach(required -> assertFalse(required.name().startsWith("dev.lease."), required.name()));
+    }
+
+    @ParameterizedTest
+    @MethodSource("dev.lease.release.Repository#published")
+    void eachJarHasSourcesAndJavadoc(String module) {
+        assumeFalse(System.getProperty("quick") != null, "a quick build makes no Javadoc");
+        assertTrue(Files.exists(Repository.jar(module, "-sources")));
+        assertTrue(Files.exists(Repository.jar(module, "-javadoc")));
+    }
+}
