@@ -32,7 +32,7 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
-    <maven.compiler.release>17</maven.compiler.release>
+    <java.release>17</java.release>
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <!-- A module may append to these two: lint categories to turn off, and flags for its tests' JVM. -->
     <lint.extra/>
@@ -117,6 +117,7 @@
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.16.0</version>
           <configuration>
+            <release>${java.release}</release>
             <fork>true</fork>
             <compilerArgs>
               <arg>-J-XX:TieredStopAtLevel=1</arg>

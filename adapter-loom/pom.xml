@@ -14,7 +14,7 @@
   <description>Tasks and nurseries on virtual threads.</description>
 
   <properties>
-    <maven.compiler.release>21</maven.compiler.release>
+    <java.release>21</java.release>
     <oldest.jdk>[21,)</oldest.jdk>
   </properties>
 

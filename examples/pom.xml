@@ -14,7 +14,7 @@
   <description>The demo, and the code that the manual quotes. Not published.</description>
 
   <properties>
-    <maven.compiler.release>21</maven.compiler.release>
+    <java.release>21</java.release>
     <oldest.jdk>[21,)</oldest.jdk>
     <junit-extension.skip>true</junit-extension.skip>
     <unpublished>true</unpublished>

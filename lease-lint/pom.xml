@@ -15,7 +15,7 @@
 
   <properties>
     <!-- Error Prone needs Java 21, and its API is made of javac's own types, which the release option hides. -->
-    <maven.compiler.release/>
+    <java.release/>
     <maven.compiler.source>21</maven.compiler.source>
     <maven.compiler.target>21</maven.compiler.target>
     <oldest.jdk>[21,)</oldest.jdk>

@@ -1,27 +1,29 @@
 package dev.lease.release;
 
-import java.util.List;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.Locale;
-import java.util.stream.Collectors;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
 import java.io.IOException;
-import java.nio.file.Path;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.assertNull;
-import static org.junit.jupiter.api.Assertions.assertNotNull;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** The manual's Java is the code that the build runs, and its links lead somewhere. */
 class ManualTest {
     private static final Pattern REGION = Pattern.compile("(?ms)^ *// snippet: (\\S+)\\n(.*?)^ *// end snippet");
-    private static final Pattern JAVA_BLOCK = Pattern.compile("(?ms)^(?:<!-- snippet: (\\S+) -->\\n)?```java\\n.*?^```");
+    private static final Pattern JAVA_BLOCK =
+            Pattern.compile("(?ms)^(?:<!-- snippet: (\\S+) -->\\n)?```java\\n.*?^```");
     private static final Pattern CODE = Pattern.compile("(?ms)^```.*?^```|`[^`\\n]*`");
     private static final Pattern LINK = Pattern.compile("]\\(([^)#\\s]*)(?:#([^)\\s]*))?\\)");
     private static final Map<String, String> SNIPPETS = snippets();
@@ -55,25 +57,36 @@ class ManualTest {
     @ParameterizedTest
     @MethodSource("pages")
     void everyLocalLinkLeadsSomewhere(Path page) {
-        LINK.matcher(CODE.matcher(Repository.read(page)).replaceAll("")).results().filter(link -> !link.group(1).contains("://")).forEach(link -> {
-            Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
-            assertTrue(Files.exists(target), page + " has the broken link " + link.group());
-            assertTrue(link.group(2) == null || anchors(target).contains(link.group(2)), page + " has the broken link " + link.group());
-        });
+        LINK.matcher(CODE.matcher(Repository.read(page)).replaceAll(""))
+                .results()
+                .filter(link -> !link.group(1).contains("://"))
+                .forEach(link -> {
+                    Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+                    assertTrue(Files.exists(target), page + " has the broken link " + link.group());
+                    assertTrue(
+                            link.group(2) == null || anchors(target).contains(link.group(2)),
+                            page + " has the broken link " + link.group());
+                });
     }
 
     @Test
     void theReadmeLinksEveryPage() {
         String readme = Repository.read(Repository.ROOT.resolve("README.md"));
         for (Path page : pages()) {
-            assertTrue(!page.getParent().endsWith("docs") || readme.contains("(docs/" + page.getFileName()), page.toString());
+            assertTrue(
+                    !page.getParent().endsWith("docs") || readme.contains("(docs/" + page.getFileName()),
+                    page.toString());
         }
     }
 
     private static Set<String> anchors(Path page) {
-        return Repository.read(page).lines()
+        return Repository.read(page)
+                .lines()
                 .filter(line -> line.matches("#+ .*"))
-                .map(line -> line.replaceFirst("#+ ", "").toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").replace(' ', '-'))
+                .map(line -> line.replaceFirst("#+ ", "")
+                        .toLowerCase(Locale.ROOT)
+                        .replaceAll("[^\\w -]", "")
+                        .replace(' ', '-'))
                 .collect(Collectors.toSet());
     }
 }

@@ -1,18 +1,17 @@
 package dev.lease.release;
 
-import java.util.List;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
 import java.io.IOException;
+import java.lang.module.ModuleDescriptor;
 import java.nio.file.Files;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assumptions.assumeFalse;
-
-import java.lang.module.ModuleDescriptor;
-import java.lang.module.ModuleFinder;
 
 class PackagingTest {
     @Test
@@ -35,7 +34,9 @@ class PackagingTest {
         assertEquals(module.equals("lease-lint"), descriptor.isAutomatic());
         assertTrue(descriptor.packages().contains(descriptor.name()));
         descriptor.packages().forEach(name -> assertTrue(name.startsWith(descriptor.name()), name));
-        descriptor.requires().forEach(required -> assertFalse(required.name().startsWith("dev.lease."), required.name()));
+        descriptor
+                .requires()
+                .forEach(required -> assertFalse(required.name().startsWith("dev.lease."), required.name()));
     }
 
     @ParameterizedTest

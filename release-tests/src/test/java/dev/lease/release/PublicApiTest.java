@@ -1,21 +1,21 @@
 package dev.lease.release;
 
-import java.util.List;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.stream.Collectors;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
-import java.nio.file.Path;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.MethodSource;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 import java.lang.module.ModuleDescriptor;
-import java.lang.module.ModuleFinder;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import java.util.spi.ToolProvider;
+import java.util.stream.Collectors;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Compares what each jar exports with its listing in {@code api/}, so that any change shows in a diff. */
 class PublicApiTest {
@@ -24,7 +24,11 @@ class PublicApiTest {
     void theListingIsCurrent(String module) throws IOException {
         Path jar = Repository.jar(module, "");
         ModuleDescriptor descriptor = Repository.descriptor(module);
-        Set<String> exported = descriptor.isAutomatic() ? descriptor.packages() : descriptor.exports().stream().map(ModuleDescriptor.Exports::source).collect(Collectors.toSet());
+        Set<String> exported = descriptor.isAutomatic()
+                ? descriptor.packages()
+                : descriptor.exports().stream()
+                        .map(ModuleDescriptor.Exports::source)
+                        .collect(Collectors.toSet());
         StringBuilder listing = new StringBuilder("module " + descriptor.name() + "\n");
         Set<String> visible = new HashSet<>();
         for (String type : types(jar)) {
@@ -35,7 +39,9 @@ class PublicApiTest {
             if (!lines.isEmpty() && lines.get(0).startsWith("public ")) {
                 visible.add(type);
                 listing.append('\n').append(lines.get(0).replace(" {", "")).append('\n');
-                lines.subList(1, lines.size() - 1).stream().sorted().forEach(member -> listing.append(member).append('\n'));
+                lines.subList(1, lines.size() - 1).stream()
+                        .sorted()
+                        .forEach(member -> listing.append(member).append('\n'));
             }
         }
         Repository.expect(Repository.ROOT.resolve("api/" + module + ".txt"), listing.toString());
@@ -56,11 +62,15 @@ class PublicApiTest {
     private static List<String> signatures(Path jar, String type) {
         StringWriter text = new StringWriter();
         PrintWriter out = new PrintWriter(text, true);
-        int status = ToolProvider.findFirst("javap").orElseThrow().run(out, out, "-protected", "-constants", "-cp", jar.toString(), type);
+        int status = ToolProvider.findFirst("javap")
+                .orElseThrow()
+                .run(out, out, "-protected", "-constants", "-cp", jar.toString(), type);
         assertEquals(0, status, text.toString());
-        return text.toString().lines()
+        return text.toString()
+                .lines()
                 .filter(line -> !line.startsWith("Compiled from") && !line.isBlank())
-                .map(line -> line.replaceAll("\\b(?:java|dev\\.lease)(?:\\.[a-z]\\w*)*\\.(?=[A-Z])", line.endsWith("{") ? "$0" : ""))
+                .map(line -> line.replaceAll(
+                        "\\b(?:java|dev\\.lease)(?:\\.[a-z]\\w*)*\\.(?=[A-Z])", line.endsWith("{") ? "$0" : ""))
                 .toList();
     }
 }

@@ -1,17 +1,18 @@
 package dev.lease.release;
 
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Objects;
-import java.io.IOException;
-import java.io.File;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
 import static org.junit.jupiter.api.Assertions.assertIterableEquals;
+
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.lang.module.ModuleDescriptor;
 import java.lang.module.ModuleFinder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
@@ -51,7 +52,9 @@ final class Repository {
 
     private static void collect(File folder, String extension, List<Path> found) {
         for (File file : Objects.requireNonNull(folder.listFiles())) {
-            if (file.isDirectory() && !file.getName().equals("target") && !file.getName().startsWith(".")) {
+            if (file.isDirectory()
+                    && !file.getName().equals("target")
+                    && !file.getName().startsWith(".")) {
                 collect(file, extension, found);
             } else if (file.getName().endsWith(extension)) {
                 found.add(file.toPath());
@@ -73,6 +76,9 @@ final class Repository {
             Files.writeString(file, content);
         }
         List<String> actual = Files.exists(file) ? read(file).lines().toList() : List.of();
-        assertIterableEquals(content.lines().toList(), actual, ROOT.relativize(file) + " is stale; if the change is meant, run mvn verify -Pupdate");
+        assertIterableEquals(
+                content.lines().toList(),
+                actual,
+                ROOT.relativize(file) + " is stale; if the change is meant, run mvn verify -Pupdate");
     }
 }

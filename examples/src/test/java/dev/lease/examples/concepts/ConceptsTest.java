@@ -1,27 +1,28 @@
 package dev.lease.examples.concepts;
 
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assertions.fail;
+
+import dev.lease.CancellableLease;
+import dev.lease.DeadlineExceededException;
+import dev.lease.Ending;
+import dev.lease.Key;
+import dev.lease.Lease;
+import dev.lease.LeaseCancelledException;
+import dev.lease.ManualClock;
+import dev.lease.Reason;
+import dev.lease.Registration;
+import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
-import java.util.List;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
-import dev.lease.Lease;
-import dev.lease.CancellableLease;
-import dev.lease.Ending;
-import dev.lease.Reason;
-import dev.lease.Registration;
-import dev.lease.ManualClock;
-import dev.lease.Key;
-import dev.lease.LeaseCancelledException;
-import dev.lease.DeadlineExceededException;
-import dev.lease.tck.LeaseExtension;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.Assertions.fail;
 
 @ExtendWith(LeaseExtension.class)
 class ConceptsTest {
@@ -83,7 +84,9 @@ class ConceptsTest {
             try {
                 return work.apply(attempt);
             } catch (RuntimeException e) {
-                if (Ending.find(e).filter(ending -> ending.originatedAt(attempt)).isPresent()) {
+                if (Ending.find(e)
+                        .filter(ending -> ending.originatedAt(attempt))
+                        .isPresent()) {
                     return "fallback"; // our own timeout; the caller is still waiting
                 }
                 throw e;

@@ -1,25 +1,26 @@
 package dev.lease.examples.diagnostics;
 
-import java.time.Duration;
-import java.util.concurrent.TimeUnit;
-import java.io.IOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
-import dev.lease.Lease;
-import dev.lease.CancellableLease;
-import dev.lease.Registration;
-import dev.lease.ManualClock;
-import dev.lease.diagnostics.LeaseTree;
-import dev.lease.diagnostics.LeaseDiagnostics;
-import dev.lease.diagnostics.LeaseInfo;
-import dev.lease.tck.LeaseExtension;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.CancellableLease;
+import dev.lease.Lease;
+import dev.lease.ManualClock;
+import dev.lease.Registration;
+import dev.lease.diagnostics.LeaseDiagnostics;
+import dev.lease.diagnostics.LeaseInfo;
+import dev.lease.diagnostics.LeaseTree;
+import dev.lease.tck.LeaseExtension;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 @ExtendWith(LeaseExtension.class)
 class DiagnosticsRecipesTest {
@@ -43,7 +44,9 @@ class DiagnosticsRecipesTest {
                 CancellableLease query = checkout.withCancel("query")) {
             clock.advance(Duration.ofSeconds(10));
         }
-        Timer timer = registry.get("lease.duration").tags("name", "query", "reason", "TIMED_OUT", "origin", "checkout").timer();
+        Timer timer = registry.get("lease.duration")
+                .tags("name", "query", "reason", "TIMED_OUT", "origin", "checkout")
+                .timer();
         assertEquals(1, timer.count());
         assertEquals(3, timer.totalTime(TimeUnit.SECONDS));
     }
