@@ -2,7 +2,6 @@ package dev.lease.grpc;
 
 import dev.lease.Ending;
 import dev.lease.LeaseEndedException;
-import dev.lease.LeaseErrors;
 import dev.lease.Reason;
 import dev.lease.spi.Cancellations;
 import io.grpc.Status;
@@ -54,10 +53,7 @@ final class Statuses {
     static void reportIfUnrelated(Status late) {
         Status.Code code = late.getCode();
         if (code != Status.Code.OK && code != Status.Code.CANCELLED && code != Status.Code.DEADLINE_EXCEEDED) {
-            Throwable failure = late.asRuntimeException();
-            if (!Cancellations.isProvoked(failure)) {
-                LeaseErrors.report(failure);
-            }
+            Cancellations.reportUnlessProvoked(late.asRuntimeException());
         }
     }
 

@@ -5,7 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
-import dev.lease.jdk.LeaseTask;
+import dev.lease.LeaseTask;
+import dev.lease.spi.InterruptFence;
 import java.time.Duration;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
@@ -95,7 +96,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> startInterruptibly(
             Lease parent, LeaseTask<? extends T> task) {
-        return LoomLeases.<T>start(parent, Tasks.<T>interruptible(task));
+        return LoomLeases.<T>start(parent, InterruptFence.<T>around(task));
     }
 
     /**
@@ -109,7 +110,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> startInterruptibly(
             Lease parent, LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        return LoomLeases.<T>start(parent, Tasks.<T>interruptible(task), discard);
+        return LoomLeases.<T>start(parent, InterruptFence.<T>around(task), discard);
     }
 
     /**
@@ -123,7 +124,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> startInterruptibly(
             Lease parent, Duration timeout, LeaseTask<? extends T> task) {
-        return LoomLeases.<T>start(parent, timeout, Tasks.<T>interruptible(task));
+        return LoomLeases.<T>start(parent, timeout, InterruptFence.<T>around(task));
     }
 
     /**
@@ -138,7 +139,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> RunningTask<T> startInterruptibly(
             Lease parent, Duration timeout, LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        return LoomLeases.<T>start(parent, timeout, Tasks.<T>interruptible(task), discard);
+        return LoomLeases.<T>start(parent, timeout, InterruptFence.<T>around(task), discard);
     }
 
     /**
@@ -191,7 +192,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> T callInterruptibly(Lease parent, LeaseTask<? extends T> task)
             throws InterruptedException {
-        return LoomLeases.<T>call(parent, Tasks.<T>interruptible(task));
+        return LoomLeases.<T>call(parent, InterruptFence.<T>around(task));
     }
 
     /**
@@ -208,7 +209,7 @@ public final class LoomLeases {
      */
     public static <T extends @Nullable Object> T callInterruptibly(
             Lease parent, Duration timeout, LeaseTask<? extends T> task) throws InterruptedException {
-        return LoomLeases.<T>call(parent, timeout, Tasks.<T>interruptible(task));
+        return LoomLeases.<T>call(parent, timeout, InterruptFence.<T>around(task));
     }
 
     private static void throwIfInterrupted() throws InterruptedException {

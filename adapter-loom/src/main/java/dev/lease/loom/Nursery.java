@@ -6,9 +6,10 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
+import dev.lease.LeaseTask;
 import dev.lease.Reason;
-import dev.lease.jdk.LeaseTask;
 import dev.lease.loom.NurseryPolicy.Mode;
+import dev.lease.spi.InterruptFence;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -167,7 +168,9 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
      * @throws IllegalStateException if the nursery has been joined or closed
      */
     public <U extends T> NurseryTask<U> spawnInterruptibly(LeaseTask<? extends U> task) {
-        return policy.mode == Mode.CANCEL_REMAINING ? this.<U>spawn(task) : this.<U>spawn(Tasks.<U>interruptible(task));
+        return policy.mode == Mode.CANCEL_REMAINING
+                ? this.<U>spawn(task)
+                : this.<U>spawn(InterruptFence.<U>around(task));
     }
 
     /**

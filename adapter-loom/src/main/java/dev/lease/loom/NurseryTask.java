@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.CancellableLease;
 import dev.lease.Ending;
 import dev.lease.LeaseEndedException;
+import dev.lease.LeaseTask;
 import dev.lease.Reason;
-import dev.lease.jdk.LeaseTask;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,7 @@
 package dev.lease.loom;
 
 import dev.lease.Lease;
-import dev.lease.jdk.LeaseTask;
+import dev.lease.LeaseTask;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

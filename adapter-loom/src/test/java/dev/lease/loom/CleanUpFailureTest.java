@@ -13,9 +13,9 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
+import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
-import dev.lease.jdk.LeaseTask;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.net.InetAddress;

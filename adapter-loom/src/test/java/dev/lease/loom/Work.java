@@ -4,8 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 
 import dev.lease.Ending;
+import dev.lease.LeaseTask;
 import dev.lease.Reason;
-import dev.lease.jdk.LeaseTask;
 
 /** The tasks that tests are made of, and readings of their outcomes. */
 final class Work {

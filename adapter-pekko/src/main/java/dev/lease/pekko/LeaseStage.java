@@ -1,7 +1,6 @@
 package dev.lease.pekko;
 
 import dev.lease.CancellableLease;
-import dev.lease.LeaseErrors;
 import dev.lease.Reason;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
@@ -107,9 +106,7 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
                     failStage(error);
                     return;
                 }
-                if (!Cancellations.isProvoked(error)) {
-                    LeaseErrors.report(error);
-                }
+                Cancellations.reportUnlessProvoked(error);
                 cutOff();
             }
 

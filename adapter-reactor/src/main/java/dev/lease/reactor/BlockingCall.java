@@ -3,8 +3,7 @@ package dev.lease.reactor;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
-import dev.lease.jdk.LeaseTask;
-import dev.lease.spi.InterruptFence;
+import dev.lease.LeaseTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -39,15 +38,6 @@ final class BlockingCall<T> implements Runnable {
                 parent,
                 lease -> new OnDemandMono<T>(
                         subscriber -> new BlockingCall<T>(lease, task, subscriber).scheduleOn(scheduler)));
-    }
-
-    static <T> LeaseTask<@Nullable T> interruptible(LeaseTask<? extends @Nullable T> task) {
-        requireNonNull(task, "task");
-        return lease -> {
-            try (InterruptFence fence = InterruptFence.open(lease)) {
-                return task.call(lease);
-            }
-        };
     }
 
     private Disposable scheduleOn(Scheduler scheduler) {

@@ -4,20 +4,22 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
 import java.util.function.Function;
+import org.reactivestreams.Publisher;
 import reactor.core.CoreSubscriber;
 import reactor.core.publisher.Flux;
 
 /** The {@code deferFlux} source. */
 final class DeferredFlux<T> extends Flux<T> {
     private final ChildLeases children;
-    private final Function<? super Lease, ? extends Flux<? extends T>> work;
+    private final Function<Lease, Flux<? extends T>> work;
 
-    private DeferredFlux(ChildLeases children, Function<? super Lease, ? extends Flux<? extends T>> work) {
+    private DeferredFlux(ChildLeases children, Function<? super Lease, ? extends Publisher<? extends T>> work) {
         this.children = children;
-        this.work = requireNonNull(work, "work");
+        requireNonNull(work, "work");
+        this.work = lease -> Flux.from(requireNonNull(work.apply(lease), "the work returned null"));
     }
 
-    static <T> Flux<T> of(ChildLeases children, Function<? super Lease, ? extends Flux<? extends T>> work) {
+    static <T> Flux<T> of(ChildLeases children, Function<? super Lease, ? extends Publisher<? extends T>> work) {
         return onAssembly(new DeferredFlux<>(children, work));
     }
 

@@ -9,16 +9,18 @@ import dev.lease.Lease;
 import dev.lease.LeaseClock;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
+import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.Registration;
-import dev.lease.jdk.LeaseTask;
 import dev.lease.jdk.RetryPolicy;
+import dev.lease.spi.InterruptFence;
 import java.time.Duration;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Publisher;
 import org.reactivestreams.Subscription;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
@@ -175,7 +177,7 @@ public final class ReactorLeases {
      * @param parent the caller's lease, which is never ended from here
      * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Flux<T> deferFlux(Lease parent, Function<? super Lease, ? extends Flux<? extends T>> work) {
+    public static <T> Flux<T> deferFlux(Lease parent, Function<? super Lease, ? extends Publisher<? extends T>> work) {
         return DeferredFlux.of(new ChildLeases(requireNonNull(parent, "parent"), null), work);
     }
 
@@ -188,7 +190,7 @@ public final class ReactorLeases {
      * @param work makes the source for one subscription; not called if the lease has ended by then
      */
     public static <T> Flux<T> deferFlux(
-            Lease parent, Duration timeout, Function<? super Lease, ? extends Flux<? extends T>> work) {
+            Lease parent, Duration timeout, Function<? super Lease, ? extends Publisher<? extends T>> work) {
         return DeferredFlux.of(
                 new ChildLeases(requireNonNull(parent, "parent"), requireNonNull(timeout, "timeout")), work);
     }
@@ -199,7 +201,7 @@ public final class ReactorLeases {
      * @param <T> the items' type
      * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Flux<T> deferFlux(Function<? super Lease, ? extends Flux<? extends T>> work) {
+    public static <T> Flux<T> deferFlux(Function<? super Lease, ? extends Publisher<? extends T>> work) {
         return DeferredFlux.of(new ChildLeases(null, null), work);
     }
 
@@ -211,7 +213,8 @@ public final class ReactorLeases {
      * @param timeout counts from each subscription, and never outlasts the parent's deadline
      * @param work makes the source for one subscription; not called if the lease has ended by then
      */
-    public static <T> Flux<T> deferFlux(Duration timeout, Function<? super Lease, ? extends Flux<? extends T>> work) {
+    public static <T> Flux<T> deferFlux(
+            Duration timeout, Function<? super Lease, ? extends Publisher<? extends T>> work) {
         return DeferredFlux.of(new ChildLeases(null, requireNonNull(timeout, "timeout")), work);
     }
 
@@ -281,7 +284,7 @@ public final class ReactorLeases {
      */
     public static <T> Mono<T> blockingMonoInterruptibly(
             Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler) {
-        return BlockingCall.mono(parent, BlockingCall.<T>interruptible(task), scheduler);
+        return BlockingCall.mono(parent, InterruptFence.<@Nullable T>around(task), scheduler);
     }
 
     /**

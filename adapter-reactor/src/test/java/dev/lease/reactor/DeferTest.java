@@ -32,6 +32,7 @@ import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.function.Executable;
+import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -59,6 +60,14 @@ class DeferTest {
         assertEquals(Reason.CANCELLED, reason(0));
         assertEquals(Reason.CANCELLED, reason(1));
         assertTrue(parent.isActive());
+    }
+
+    @Test
+    void aDeferredFluxTakesAnyPublisher(Lease parent) {
+        Publisher<Integer> foreign = subscriber -> Flux.range(1, 3).subscribe(subscriber);
+        assertEquals(List.of(1, 2, 3), itemsOf(subscribe(deferFlux(parent, recording(foreign)))));
+        assertEquals(List.of("value"), itemsOf(subscribe(deferFlux(parent, recording(Mono.just("value"))))));
+        assertEquals(List.of(Reason.CLOSED, Reason.CLOSED), List.of(reason(0), reason(1)));
     }
 
     @Test

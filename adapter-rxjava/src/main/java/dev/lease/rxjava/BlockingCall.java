@@ -3,8 +3,7 @@ package dev.lease.rxjava;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
-import dev.lease.jdk.LeaseTask;
-import dev.lease.spi.InterruptFence;
+import dev.lease.LeaseTask;
 import io.reactivex.rxjava3.core.Maybe;
 import io.reactivex.rxjava3.core.MaybeObserver;
 import io.reactivex.rxjava3.core.Scheduler;
@@ -46,16 +45,6 @@ final class BlockingCall<T> implements Runnable, Disposable {
                 Terms.childOf(parent),
                 lease -> observer -> new BlockingCall<T>(lease, task, observer).scheduleOn(scheduler),
                 discard);
-    }
-
-    /** Returns the task, interrupted if its lease ends while it runs. */
-    static <T extends @Nullable Object> LeaseTask<T> interruptible(LeaseTask<T> task) {
-        requireNonNull(task, "task");
-        return lease -> {
-            try (InterruptFence fence = InterruptFence.open(lease)) {
-                return task.call(lease);
-            }
-        };
     }
 
     private void scheduleOn(Scheduler scheduler) {

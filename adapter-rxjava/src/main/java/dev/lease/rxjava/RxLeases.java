@@ -8,8 +8,8 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseClock;
 import dev.lease.LeaseEndedException;
+import dev.lease.LeaseTask;
 import dev.lease.Registration;
-import dev.lease.jdk.LeaseTask;
 import dev.lease.jdk.RetryPolicy;
 import dev.lease.spi.InterruptFence;
 import io.reactivex.rxjava3.core.Completable;
@@ -589,7 +589,7 @@ public final class RxLeases {
      */
     public static <T> Single<T> blockingSingleInterruptibly(
             Lease parent, LeaseTask<? extends T> task, Scheduler scheduler, Consumer<? super T> discard) {
-        return blockingSingle(parent, BlockingCall.interruptible(task), scheduler, discard);
+        return blockingSingle(parent, InterruptFence.around(task), scheduler, discard);
     }
 
     /**
@@ -668,7 +668,7 @@ public final class RxLeases {
      */
     public static <T> Maybe<T> blockingMaybeInterruptibly(
             Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler, Consumer<? super T> discard) {
-        return blockingMaybe(parent, BlockingCall.interruptible(task), scheduler, discard);
+        return blockingMaybe(parent, InterruptFence.around(task), scheduler, discard);
     }
 
     /**
@@ -713,7 +713,7 @@ public final class RxLeases {
      * @param scheduler runs the task
      */
     public static Completable blockingCompletableInterruptibly(Lease parent, LeaseTask<?> task, Scheduler scheduler) {
-        return blockingCompletable(parent, BlockingCall.interruptible(task), scheduler);
+        return blockingCompletable(parent, InterruptFence.around(task), scheduler);
     }
 
     /**

@@ -4,9 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.LeaseTask;
 import dev.lease.Reason;
-import dev.lease.jdk.LeaseTask;
-import dev.lease.spi.InterruptFence;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.util.concurrent.RejectedExecutionException;
@@ -30,15 +29,6 @@ final class BlockingWork {
             }
         }
         return run.future();
-    }
-
-    static <T extends @Nullable Object> LeaseTask<T> interruptible(LeaseTask<? extends T> task) {
-        requireNonNull(task, "task");
-        return lease -> {
-            try (InterruptFence fence = InterruptFence.open(lease)) {
-                return task.call(lease);
-            }
-        };
     }
 
     /** Returns whether the task ran. */

@@ -7,8 +7,9 @@ import dev.lease.Deadline;
 import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
+import dev.lease.LeaseTask;
 import dev.lease.Registration;
-import dev.lease.jdk.LeaseTask;
+import dev.lease.spi.InterruptFence;
 import io.vertx.core.Deployable;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
@@ -271,7 +272,7 @@ public final class VertxLeases {
      */
     public static <T extends @Nullable Object> Future<T> blockingFutureInterruptibly(
             Lease parent, Vertx vertx, LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        return blockingFuture(parent, vertx, BlockingWork.<T>interruptible(task), discard);
+        return blockingFuture(parent, vertx, InterruptFence.<T>around(task), discard);
     }
 
     /**
@@ -300,7 +301,7 @@ public final class VertxLeases {
      */
     public static <T extends @Nullable Object> Future<T> blockingFutureInterruptibly(
             Lease parent, Duration timeout, Vertx vertx, LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        return blockingFuture(parent, timeout, vertx, BlockingWork.<T>interruptible(task), discard);
+        return blockingFuture(parent, timeout, vertx, InterruptFence.<T>around(task), discard);
     }
 
     /**

@@ -114,7 +114,7 @@ public final class Probe {
     }
 
     /**
-     * Runs a blocking task. As {@code probe::block} it is a {@link dev.lease.jdk.LeaseTask}.
+     * Runs a blocking task. As {@code probe::block} it is a {@link dev.lease.LeaseTask}.
      *
      * @param lease the lease that the work can see
      * @return the work's value

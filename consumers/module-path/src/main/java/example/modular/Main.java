@@ -5,7 +5,7 @@ import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
 import dev.lease.grpc.GrpcLeases;
 import dev.lease.jdk.LeaseFutures;
-import dev.lease.jdk.LeaseTask;
+import dev.lease.LeaseTask;
 import dev.lease.loom.LoomLeases;
 import dev.lease.pekko.PekkoLeases;
 import dev.lease.reactor.ReactorLeases;

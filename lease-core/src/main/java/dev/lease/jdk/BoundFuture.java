@@ -2,9 +2,11 @@ package dev.lease.jdk;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.spi.Binding;
+import dev.lease.spi.Cancellations;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -60,7 +62,7 @@ final class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T>
 
     void fail(Throwable error) {
         if (!tryFail(error)) {
-            LateOutcomes.report(error);
+            Cancellations.reportUnlessProvoked(error);
         }
     }
 

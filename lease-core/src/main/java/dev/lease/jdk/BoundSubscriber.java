@@ -6,6 +6,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
 import dev.lease.spi.Binding;
+import dev.lease.spi.Cancellations;
 import dev.lease.spi.SignalGate;
 import java.util.concurrent.Flow;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -68,7 +69,7 @@ class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription {
     }
 
     void onLateError(Throwable error) {
-        LateOutcomes.report(error);
+        Cancellations.reportUnlessProvoked(error);
     }
 
     @Override

@@ -1,11 +1,10 @@
 package dev.lease.jdk;
 
 import dev.lease.LeaseErrors;
-import dev.lease.spi.Cancellations;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Where a value or an error goes when it has lost the race with the lease or the consumer. */
+/** Where a value goes when it has lost the race with the lease or the consumer. */
 final class LateOutcomes {
     /** The discard hook of a caller who gave none. */
     static final Consumer<@Nullable Object> DROP = value -> {};
@@ -19,12 +18,6 @@ final class LateOutcomes {
             } catch (Throwable error) {
                 LeaseErrors.report(error);
             }
-        }
-    }
-
-    static void report(Throwable error) {
-        if (!Cancellations.isProvoked(error)) {
-            LeaseErrors.report(error);
         }
     }
 }

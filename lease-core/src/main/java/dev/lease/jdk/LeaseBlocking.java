@@ -7,6 +7,7 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
+import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.spi.Binding;

@@ -8,8 +8,10 @@ import dev.lease.CancellableLease;
 import dev.lease.Deadline;
 import dev.lease.Ending;
 import dev.lease.Lease;
+import dev.lease.LeaseTask;
 import dev.lease.Registration;
 import dev.lease.spi.BlockingResult;
+import dev.lease.spi.Cancellations;
 import dev.lease.spi.InterruptFence;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -522,7 +524,7 @@ public final class LeaseFutures {
             } catch (ExecutionException | RuntimeException | Error error) {
                 Throwable failure = unwrap(error, ExecutionException.class);
                 if (!result.fail(failure) && owned) {
-                    LateOutcomes.report(failure);
+                    Cancellations.reportUnlessProvoked(failure);
                 }
             }
         }
@@ -556,7 +558,7 @@ public final class LeaseFutures {
             } else {
                 Throwable failure = unwrap(error, CompletionException.class);
                 if (!fail.test(failure) && !shared) {
-                    LateOutcomes.report(failure);
+                    Cancellations.reportUnlessProvoked(failure);
                 }
             }
             return null;

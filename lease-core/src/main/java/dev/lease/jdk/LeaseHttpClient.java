@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
+import dev.lease.spi.Cancellations;
 import dev.lease.wire.DeadlinePolicy;
 import java.io.IOException;
 import java.net.http.HttpClient;
@@ -103,7 +104,7 @@ public final class LeaseHttpClient {
     /** An abort shows as an I/O exception, of no particular type, in whatever was still running. */
     private static void reportUnlessAborted(Throwable error) {
         if (!(error instanceof IOException)) {
-            LateOutcomes.report(error);
+            Cancellations.reportUnlessProvoked(error);
         }
     }
 

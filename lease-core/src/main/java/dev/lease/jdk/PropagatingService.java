@@ -6,6 +6,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
 import dev.lease.spi.Binding;
+import dev.lease.spi.Cancellations;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.AbstractExecutorService;
@@ -136,7 +137,7 @@ final class PropagatingService extends AbstractExecutorService {
             if (binding.finish()) {
                 super.setException(error);
             } else {
-                LateOutcomes.report(error);
+                Cancellations.reportUnlessProvoked(error);
             }
         }
 

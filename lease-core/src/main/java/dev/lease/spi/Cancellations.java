@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
+import dev.lease.LeaseErrors;
 import java.io.InterruptedIOException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
@@ -53,5 +54,17 @@ public final class Cancellations {
             }
         }
         return false;
+    }
+
+    /**
+     * Gives an error to {@link LeaseErrors} unless it {@linkplain #isProvoked is provoked}. This is for runtimes that
+     * have no hook of their own for undeliverable errors.
+     *
+     * @param error what the work failed with after it had lost to the lease or the consumer
+     */
+    public static void reportUnlessProvoked(Throwable error) {
+        if (!isProvoked(error)) {
+            LeaseErrors.report(error);
+        }
     }
 }

@@ -3,6 +3,7 @@ package dev.lease.spi;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
+import dev.lease.LeaseTask;
 import dev.lease.Registration;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -57,6 +58,21 @@ public final class InterruptFence implements AutoCloseable {
         InterruptFence fence = new InterruptFence(requireNonNull(lease, "lease"));
         INNERMOST.set(fence);
         return fence;
+    }
+
+    /**
+     * {@return the same task, run inside a fence on the lease that it is given}
+     *
+     * @param <T> the result's type
+     * @param task blocking work that may be interrupted
+     */
+    public static <T extends @Nullable Object> LeaseTask<T> around(LeaseTask<? extends T> task) {
+        requireNonNull(task, "task");
+        return lease -> {
+            try (InterruptFence fence = open(lease)) {
+                return task.call(lease);
+            }
+        };
     }
 
     private void interrupt() {

@@ -22,6 +22,7 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.LeaseEndedException;
+import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;

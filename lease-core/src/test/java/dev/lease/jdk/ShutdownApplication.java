@@ -1,6 +1,7 @@
 package dev.lease.jdk;
 
 import dev.lease.Lease;
+import dev.lease.LeaseTask;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.ExecutorService;

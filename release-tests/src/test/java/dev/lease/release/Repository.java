@@ -13,7 +13,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
-import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
 /** The files of the repository that this test runs in. */
@@ -24,11 +23,10 @@ final class Repository {
 
     /** The modules that the BOM lists. */
     static List<String> published() {
-        return Pattern.compile("(?<=<artifactId>)[^<]+")
+        return Pattern.compile("<dependency>\\s*<groupId>dev.lease</groupId>\\s*<artifactId>([^<]+)")
                 .matcher(read(ROOT.resolve("lease-bom/pom.xml")))
                 .results()
-                .map(MatchResult::group)
-                .filter(artifact -> !artifact.equals("lease-bom"))
+                .map(dependency -> dependency.group(1))
                 .toList();
     }
 

@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
-import dev.lease.jdk.LeaseTask;
+import dev.lease.LeaseTask;
 import dev.lease.loom.LoomLeases;
 import dev.lease.loom.Nurseries;
 import dev.lease.loom.Nursery;

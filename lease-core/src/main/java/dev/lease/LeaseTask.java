@@ -1,6 +1,5 @@
-package dev.lease.jdk;
+package dev.lease;
 
-import dev.lease.Lease;
 import org.jspecify.annotations.Nullable;
 
 /**
