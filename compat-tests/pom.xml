@@ -198,4 +198,59 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- Runs the adapters, compiled as they are published, on the oldest version of each runtime that they support. -->
+      <id>oldest</id>
+      <properties>
+        <!-- The first release of RxJava 3. -->
+        <rxjava.version>3.0.0</rxjava.version>
+        <!-- Adds Exceptions.isFatal. -->
+        <reactor.version>3.4.22</reactor.version>
+        <!-- 5.0 calls a response's end handler when the client leaves, so the request's lease ends as CLOSED. -->
+        <vertx.version>5.1.0</vertx.version>
+        <!-- 1.0.0 is untested. -->
+        <pekko.version>1.0.1</pekko.version>
+        <!-- Before it, a stream that fails while its source is being materialized can leave that source running. -->
+        <akka.version>2.6.15</akka.version>
+        <!-- Before it, a cancelled call's Context has no cause, and looks like that of a finished call. -->
+        <grpc.version>1.50.0</grpc.version>
+      </properties>
+      <dependencyManagement>
+        <dependencies>
+          <dependency>
+            <groupId>io.reactivex.rxjava3</groupId>
+            <artifactId>rxjava</artifactId>
+            <version>${rxjava.version}</version>
+          </dependency>
+          <dependency>
+            <groupId>io.projectreactor</groupId>
+            <artifactId>reactor-core</artifactId>
+            <version>${reactor.version}</version>
+          </dependency>
+          <dependency>
+            <groupId>io.vertx</groupId>
+            <artifactId>vertx-core</artifactId>
+            <version>${vertx.version}</version>
+          </dependency>
+          <dependency>
+            <groupId>org.apache.pekko</groupId>
+            <artifactId>pekko-actor-typed_2.13</artifactId>
+            <version>${pekko.version}</version>
+          </dependency>
+          <dependency>
+            <groupId>com.typesafe.akka</groupId>
+            <artifactId>akka-actor-typed_2.13</artifactId>
+            <version>${akka.version}</version>
+          </dependency>
+          <dependency>
+            <groupId>io.grpc</groupId>
+            <artifactId>grpc-api</artifactId>
+            <version>${grpc.version}</version>
+          </dependency>
+        </dependencies>
+      </dependencyManagement>
+    </profile>
+  </profiles>
 </project>

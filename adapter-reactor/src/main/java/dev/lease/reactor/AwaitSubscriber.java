@@ -9,7 +9,6 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;
-import reactor.core.publisher.Hooks;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
@@ -48,9 +47,8 @@ final class AwaitSubscriber<T> implements CoreSubscriber<T> {
 
     /** With automatic propagation the source sees this thread's thread-locals, as it does under {@code block()}. */
     private static Context capturedThreadLocals() {
-        return Hooks.isAutomaticContextPropagationEnabled()
-                ? Context.of(requireNonNull(
-                        Mono.deferContextual(Mono::just).contextCapture().block()))
+        return AutomaticPropagation.mayBeOn()
+                ? Context.of(requireNonNull(Mono.deferContextual(Mono::just).block()))
                 : Context.empty();
     }
 

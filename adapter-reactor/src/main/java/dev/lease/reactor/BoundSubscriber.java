@@ -20,7 +20,6 @@ import org.reactivestreams.Subscription;
 import reactor.core.CorePublisher;
 import reactor.core.CoreSubscriber;
 import reactor.core.Exceptions;
-import reactor.core.publisher.Hooks;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
 import reactor.core.scheduler.Scheduler;
@@ -86,9 +85,8 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
             if (!binding.start()) {
                 return;
             }
-            CorePublisher<? extends T> source = Hooks.isAutomaticContextPropagationEnabled()
-                    ? restoringThreadLocals(() -> sourceFrom(work))
-                    : sourceFrom(work);
+            CorePublisher<? extends T> source =
+                    AutomaticPropagation.mayBeOn() ? restoringThreadLocals(() -> sourceFrom(work)) : sourceFrom(work);
             source.subscribe(this);
         } catch (Throwable error) {
             if (Exceptions.isFatal(error)) {

@@ -13,6 +13,7 @@ import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.RequestOptions;
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -122,7 +123,7 @@ final class ClientExchange {
                 .setURI("/")
                 .send()
                 .compose(HttpClientResponse::end)
-                .timeout(STAND_IN_PATIENCE)
+                .timeout(STAND_IN_PATIENCE.toMillis(), TimeUnit.MILLISECONDS)
                 .onFailure(unanswered -> request.reset(CANCEL));
     }
 }

@@ -14,6 +14,7 @@ import dev.lease.vertx.HttpClientLeases;
 import dev.lease.vertx.HttpServerLeases;
 import dev.lease.vertx.VertxLeases;
 import dev.lease.vertx.WebLeases;
+import io.netty.handler.codec.http2.Http2Error;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
@@ -114,7 +115,7 @@ abstract class VertxHttpDriver extends Driver {
                                     exchange)))
                     .start(receiver);
             // Off its event loop, a cancel that crosses with the response leaves Vert.x's own future pending.
-            return () -> Loops.onCaller(sent.future()).onSuccess(HttpClientRequest::cancel);
+            return () -> Loops.onCaller(sent.future()).onSuccess(request -> request.reset(Http2Error.CANCEL.code()));
         };
     }
 
