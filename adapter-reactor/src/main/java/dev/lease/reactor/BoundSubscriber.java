@@ -146,7 +146,8 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
     }
 
     static void dropUnlessProvoked(Throwable error, Context context) {
-        if (!Cancellations.isProvoked(error)) {
+        // A merge that is cancelled while it drains can still send the errors of its branches, as one composite.
+        if (!Exceptions.unwrapMultipleExcludingTracebacks(error).stream().allMatch(Cancellations::isProvoked)) {
             Operators.onErrorDropped(error, context);
         }
     }

@@ -42,6 +42,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.reactivestreams.Publisher;
 import org.reactivestreams.Subscriber;
 import reactor.core.Disposable;
+import reactor.core.Exceptions;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
@@ -117,6 +118,21 @@ class BindTest {
         provoked.error(new RuntimeException(new InterruptedException()));
         unrelated.error(diskFull);
         assertSame(diskFull, hooks.claim());
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aLateCompositeIsReportedOnlyIfOneOfItsErrorsIsUnrelated(Shape shape, CancellableLease lease) {
+        TestPublisher<String> provoked = TestPublisher.createNoncompliant(TestPublisher.Violation.DEFER_CANCELLATION);
+        TestPublisher<String> mixed = TestPublisher.createNoncompliant(TestPublisher.Violation.DEFER_CANCELLATION);
+        subscribe(shape.apply(lease, provoked));
+        subscribe(shape.apply(lease, mixed));
+        lease.cancel();
+        Throwable ended = lease.ending().orElseThrow().toException();
+        Throwable withUnrelated = Exceptions.multiple(ended, new IOException("disk full"));
+        provoked.error(Exceptions.multiple(ended, new InterruptedException()));
+        mixed.error(withUnrelated);
+        assertSame(withUnrelated, hooks.claim());
     }
 
     @ParameterizedTest

@@ -1,8 +1,10 @@
 package dev.lease.rxjava;
 
 import dev.lease.spi.Cancellations;
+import io.reactivex.rxjava3.exceptions.CompositeException;
 import io.reactivex.rxjava3.functions.Consumer;
 import io.reactivex.rxjava3.plugins.RxJavaPlugins;
+import java.util.List;
 
 /** What becomes of a value or an error that its consumer will not get. */
 final class Leftovers {
@@ -20,7 +22,9 @@ final class Leftovers {
     }
 
     static void reportUnlessProvoked(Throwable error) {
-        if (!Cancellations.isProvoked(error)) {
+        List<Throwable> parts =
+                error instanceof CompositeException composite ? composite.getExceptions() : List.of(error);
+        if (!parts.stream().allMatch(Cancellations::isProvoked)) {
             RxJavaPlugins.onError(error);
         }
     }

@@ -13,12 +13,14 @@ import dev.lease.Reason;
 import dev.lease.tck.LeaseExtension;
 import io.reactivex.rxjava3.core.Scheduler;
 import io.reactivex.rxjava3.core.Single;
+import io.reactivex.rxjava3.exceptions.CompositeException;
 import io.reactivex.rxjava3.observers.TestObserver;
 import io.reactivex.rxjava3.plugins.RxJavaPlugins;
 import io.reactivex.rxjava3.schedulers.Schedulers;
 import io.reactivex.rxjava3.schedulers.TestScheduler;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
@@ -184,6 +186,27 @@ class RxBlockingTest {
                 .assertError(LeaseCancelledException.class);
 
         assertEquals(List.of(unrelated), globalErrors.take());
+    }
+
+    @Test
+    void aLateCompositeIsReportedOnlyIfOneOfItsErrorsIsUnrelated(Lease root) {
+        CompositeException provoked = new CompositeException(new InterruptedException(), new CancellationException());
+        CompositeException mixed = new CompositeException(new InterruptedException(), new IOException("disk full"));
+
+        for (CompositeException late : List.of(provoked, mixed)) {
+            CancellableLease parent = root.withCancel();
+            RxLeases.blockingSingle(
+                            parent,
+                            lease -> {
+                                parent.cancel();
+                                throw late;
+                            },
+                            Schedulers.trampoline())
+                    .test()
+                    .assertError(LeaseCancelledException.class);
+        }
+
+        assertEquals(List.of(mixed), globalErrors.take());
     }
 
     @Test
