@@ -35,6 +35,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Flow;
@@ -219,7 +220,7 @@ class LeaseHttpClientTest {
             return BodySubscribers.ofInputStream();
         }));
         answerWith(FIRST_HALF).awaitClose();
-        assertTrue(resultOf(response).isCancelled());
+        assertThrows(CancellationException.class, () -> resultOf(response.join()));
     }
 
     @Test
