@@ -30,7 +30,7 @@ final class Derivation {
         if (first == null || other == null || first == other) {
             return new Node(from.environment, parentFor(first == null ? to : from), null);
         }
-        int limit = first.reach + other.reach < Node.MAX_REACH ? Node.MAX_REACH : Node.MAX_REACH / 2;
+        int limit = first.reach() + other.reach() < Node.MAX_REACH ? Node.MAX_REACH : Node.MAX_REACH / 2;
         Node child = new LinkedNode(from.environment, adopt(first, limit), adopt(other, limit));
         noteLinkBelow(first);
         noteLinkBelow(other);
@@ -58,7 +58,7 @@ final class Derivation {
         if (!node.hasChildren) {
             node.hasChildren = true;
         }
-        return node.reach < limit ? node : Relay.anchorBelow(node);
+        return node.reach() < limit ? node : Relay.anchorBelow(node);
     }
 
     /** Marks the ancestors, each once. The second parent of a linked node was marked when that node was made. */

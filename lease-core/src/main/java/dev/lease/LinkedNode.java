@@ -14,7 +14,7 @@ final class LinkedNode extends Node {
                 first.hasDeadline || other.hasDeadline,
                 earlierDeadline(first, other),
                 Math.max(first.depth, other.depth) + 1,
-                first.reach + other.reach + 1);
+                first.reach() + other.reach() + 1);
         this.other = other;
     }
 

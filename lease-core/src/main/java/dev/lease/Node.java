@@ -47,7 +47,8 @@ sealed class Node extends AbstractLease implements CancellableLease
     /** Greater than the depth of every ancestor. */
     final int depth;
 
-    final byte reach;
+    /** {@link #reach()}, negated if {@link #reachesLink()}. One more field would make every lease 8 bytes larger. */
+    private final byte signedReach;
 
     /** Whether a child may need to know when this node ended. Racy: a derive that races with the end comes after it. */
     boolean hasChildren;
@@ -76,7 +77,7 @@ sealed class Node extends AbstractLease implements CancellableLease
                 hasDeadline,
                 deadline,
                 parent == null ? 0 : parent.depth + 1,
-                parent == null ? 1 : parent.reach + 1);
+                parent == null ? 1 : parent.reach() + 1);
     }
 
     Node(
@@ -93,7 +94,18 @@ sealed class Node extends AbstractLease implements CancellableLease
         this.hasDeadline = hasDeadline;
         this.deadline = deadline;
         this.depth = depth;
-        this.reach = (byte) reach;
+        boolean linked = this instanceof LinkedNode || (parent != null && parent.reachesLink());
+        this.signedReach = (byte) (linked ? -reach : reach);
+    }
+
+    /** How many nodes a check visits, this one included. */
+    final int reach() {
+        return Math.abs(signedReach);
+    }
+
+    /** Whether any of those has a second parent. */
+    private boolean reachesLink() {
+        return signedReach < 0;
     }
 
     @Override
@@ -129,8 +141,20 @@ sealed class Node extends AbstractLease implements CancellableLease
 
     /** Whether any node within reach has a stored ending. */
     final boolean seesEnding() {
-        for (Node node = this; node != null; node = node.parent) {
-            if (node.ending != null || (node instanceof LinkedNode linked && linked.other.seesEnding())) {
+        Node node = this;
+        do {
+            if (node.ending != null) {
+                return true;
+            }
+            node = node.parent;
+        } while (node != null);
+        return reachesLink() && seesEndingAcrossLink();
+    }
+
+    /** Kept out of the loop above, which then has no call or type test in it. */
+    private boolean seesEndingAcrossLink() {
+        for (Node node = this; node != null && node.reachesLink(); node = node.parent) {
+            if (node instanceof LinkedNode linked && linked.other.seesEnding()) {
                 return true;
             }
         }

@@ -4,33 +4,44 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /** Tells one ending to everyone who is listening for it, on the calling thread. */
 final class Sweep implements Consumer<Entry> {
     /*
      * First everything is marked and taken: anchors through the relays, then each watch whose node has this very
-     * ending, breadth first. A watch whose node has another ending is left to that ending's sweep. Then waiters are
+     * ending. A watch whose node has another ending is left to that ending's sweep. Then waiters are
      * woken, and only then do users' listeners run, so they find the whole subtree ended and nothing registered.
+     *
+     * A watch from the queue has its children claimed as they are met, while they are in the cache, and theirs go back
+     * to the queue. So nothing recurses, and a wide parent's children are visited once.
      *
      * Only the winning call sweeps its ending, but several timers and the owner may all notice one deadline. The first
      * to take the ending sweeps it, so that its listeners run in order on one thread.
      */
 
-    private record Batch(int depth, int from, int to) {}
-
     private final Ending ending;
     private final long now;
     private final ArrayDeque<Watch> watches = new ArrayDeque<>();
-    private final List<Listener> listeners = new ArrayList<>();
+    private final List<Listener> urgent = new ArrayList<>();
     private final List<GraceNode> graces = new ArrayList<>();
     private final List<GraceWatch> graceWatches = new ArrayList<>();
     private final List<Trace> traces = new ArrayList<>();
 
-    /** The listeners' depths, as runs of one depth each. They are out of order only below links and anchors. */
-    private final List<Batch> batches = new ArrayList<>();
+    /** Users' listeners, by the depth of their lease. */
+    private final TreeMap<Integer, List<Listener>> levels = new TreeMap<>();
+
+    /** The level that was last added to, and its depth. */
+    private List<Listener> level = List.of();
+
+    private int levelDepth = -1;
+
+    /** The depth of the watch whose entries are arriving, and whether it is the child of one from the queue. */
+    private int depth;
+
+    private boolean nested;
 
     private Sweep(Ending ending, Node source) {
         this.ending = ending;
@@ -67,19 +78,19 @@ final class Sweep implements Consumer<Entry> {
                 }
             }
         }
-        int depth = source.depth;
-        int from = 0;
         for (Watch watch = watches.poll(); watch != null; watch = watches.poll()) {
-            if (watch.node.depth != depth) {
-                from = endBatch(depth, from);
-                depth = watch.node.depth;
-            }
-            if (watch.node.trace != null) {
-                traces.add(watch.node.trace);
-            }
-            watch.claim(this);
+            claim(watch);
         }
-        endBatch(depth, from);
+    }
+
+    private void claim(Watch watch) {
+        if (watch.node.trace != null) {
+            traces.add(watch.node.trace);
+        }
+        int outer = depth;
+        depth = watch.node.depth;
+        watch.claim(this);
+        depth = outer;
     }
 
     private void enqueue(Node node) {
@@ -89,24 +100,35 @@ final class Sweep implements Consumer<Entry> {
         }
     }
 
-    private int endBatch(int depth, int from) {
-        if (listeners.size() > from) {
-            batches.add(new Batch(depth, from, listeners.size()));
-        }
-        return listeners.size();
-    }
-
     /** Receives an entry of a claimed watch. */
     @Override
     public void accept(Entry entry) {
         Watch child = entry.child();
         if (child == null) {
-            listeners.add((Listener) entry);
+            take((Listener) entry);
         } else if (child instanceof GraceWatch watch) {
             graceWatches.add(watch);
         } else if (child.node.settle(now) == ending) {
-            watches.add(child);
+            if (nested) {
+                watches.add(child);
+            } else {
+                nested = true;
+                claim(child);
+                nested = false;
+            }
         }
+    }
+
+    private void take(Listener listener) {
+        if (listener.urgent) {
+            urgent.add(listener);
+            return;
+        }
+        if (levelDepth != depth) {
+            levelDepth = depth;
+            level = levels.computeIfAbsent(depth, first -> new ArrayList<>());
+        }
+        level.add(listener);
     }
 
     private void beginGraces(ArrayDeque<Ending> due) {
@@ -130,16 +152,11 @@ final class Sweep implements Consumer<Entry> {
     }
 
     private void deliver() {
-        for (Listener listener : listeners) {
-            if (listener.urgent) {
-                listener.fire(ending);
-            }
-        }
+        urgent.forEach(listener -> listener.fire(ending));
         traces.forEach(trace -> trace.ended(ending));
-        batches.sort(Comparator.comparingInt(Batch::depth));
-        for (Batch batch : batches) {
-            for (int i = batch.from; i < batch.to; i++) {
-                listeners.get(i).fire(ending);
+        for (List<Listener> listeners : levels.values()) {
+            for (Listener listener : listeners) {
+                listener.fire(ending);
             }
         }
     }
