@@ -2,7 +2,7 @@ package dev.lease.benchmarks;
 
 import java.util.Locale;
 
-/** A measurement, with half of its 99.9% confidence interval, or NaN if it has none. */
+/** A measurement, with its error, or NaN if it has none. JMH's errors are half a 99.9% confidence interval. */
 record Figure(double value, double error, String unit) {
     Figure(double value, String unit) {
         this(value, Double.NaN, unit);

@@ -19,6 +19,10 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 final class Jmh {
     private static final int FORKS = Integer.getInteger("bench.forks", 3);
 
+    /** JMH uses {@code Unsafe}, and each fork's warning about that would bury the tables. */
+    private static final String[] QUIET_UNSAFE =
+            Runtime.version().feature() >= 23 ? new String[] {"--sun-misc-unsafe-memory-access=allow"} : new String[0];
+
     private final Map<String, RunResult> results = new HashMap<>();
 
     Figure nanos(String method) {
@@ -58,6 +62,7 @@ final class Jmh {
                 .include("Benchmarks\\." + method + "$")
                 .forks(FORKS)
                 .jvmArgs("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch")
+                .jvmArgsAppend(QUIET_UNSAFE)
                 .shouldFailOnError(true)
                 .verbosity(VerboseMode.SILENT);
     }

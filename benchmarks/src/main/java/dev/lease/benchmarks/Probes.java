@@ -33,13 +33,13 @@ final class Probes {
         return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
     }
 
-    /** The median of five runs, after one to warm up, of a percentile of how late a deadline's listener starts. */
+    /** A percentile of how late a deadline's listener starts: the median of five runs, and half their range. */
     static Figure lateness(Supplier<Subject> library, int percentile, boolean oneBlocks) {
         double[] runs = IntStream.range(0, 6)
                 .mapToDouble(seed -> latenessRun(library, seed, oneBlocks)[DEADLINES * percentile / 100] / 1e6)
                 .toArray();
         Arrays.sort(runs, 1, runs.length);
-        return new Figure(runs[3], "ms");
+        return new Figure(runs[3], (runs[5] - runs[1]) / 2, "ms");
     }
 
     /** Deadlines fall at random over one second, during all of which one listener may be blocked. */

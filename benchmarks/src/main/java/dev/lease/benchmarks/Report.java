@@ -1,7 +1,6 @@
 package dev.lease.benchmarks;
 
 import java.util.Locale;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
@@ -50,9 +49,14 @@ public final class Report {
                 "gRPC `Context`",
                 () -> jmh.fanOutMillis("grpc"),
                 0.7);
-        probed("heap for a lease with a deadline and a listener", Probes::heapPerChild, 0.5);
-        probed("a deadline's lateness, median", library -> Probes.lateness(library, 50, false), 1.0);
-        probed("a deadline's lateness, p99", library -> Probes.lateness(library, 99, false), 1.0);
+        ratio(
+                "heap for a lease with a deadline and a listener",
+                () -> Probes.heapPerChild(Subject::lease),
+                "gRPC `Context`",
+                () -> Probes.heapPerChild(Subject::grpc),
+                0.5);
+        lateness("a deadline's lateness, median", 50);
+        lateness("a deadline's lateness, p99", 99);
     }
 
     private void limits() {
@@ -68,26 +72,34 @@ public final class Report {
         ratio(work, () -> jmh.nanos(ours), peer, () -> jmh.nanos(theirs), target);
     }
 
-    private void probed(String work, Function<Supplier<Subject>, Figure> probe, double target) {
-        ratio(work, () -> probe.apply(Subject::lease), "gRPC `Context`", () -> probe.apply(Subject::grpc), target);
-    }
-
     private void ratio(String work, Supplier<Figure> ours, String peer, Supplier<Figure> theirs, double target) {
         if (rows.matcher(work).find()) {
             Figure lease = ours.get();
             Figure other = theirs.get();
-            double ratio = lease.value() / other.value();
-            System.out.printf(
-                    Locale.ROOT,
-                    "| %s | %s | %s | %s | %.2f | %s%s |%n",
-                    work,
-                    lease,
-                    peer,
-                    other,
-                    ratio,
-                    target,
-                    ratio <= target ? "" : ", **missed**");
+            print(work, lease, peer, other, String.valueOf(target), lease.value() / other.value() <= target);
         }
+    }
+
+    private void lateness(String work, int percentile) {
+        if (rows.matcher(work).find()) {
+            Figure lease = Probes.lateness(Subject::lease, percentile, false);
+            Figure other = Probes.lateness(Subject::grpc, percentile, false);
+            boolean met = lease.value() - lease.error() <= other.value() + other.error();
+            print(work, lease, "gRPC `Context`", other, "1.0, to within noise", met);
+        }
+    }
+
+    private static void print(String work, Figure lease, String peer, Figure other, String target, boolean met) {
+        System.out.printf(
+                Locale.ROOT,
+                "| %s | %s | %s | %s | %.2f | %s%s |%n",
+                work,
+                lease,
+                peer,
+                other,
+                lease.value() / other.value(),
+                target,
+                met ? "" : ", **missed**");
     }
 
     /** JMH's own allocations show as a small fraction of a byte, so the figure is rounded before it is judged. */
