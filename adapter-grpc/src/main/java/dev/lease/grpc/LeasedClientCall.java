@@ -33,7 +33,8 @@ final class LeasedClientCall<Q, R> extends ClientCall<Q, R> {
      * the outcome from gRPC, on the call's executor; if the lease won, only the status is replaced.
      *
      * A ClientCall is not thread-safe, and throws if used after cancel(), but a lease ends on any thread. So whatever
-     * the caller does passes through the gate, and the lease's cancel is the gate's terminal signal.
+     * the caller does passes through the gate, and the lease's cancel is the gate's terminal signal. Calls of
+     * request() may overlap the rest, as gRPC allows.
      */
 
     private static final Metadata.Key<String> TIMEOUT =

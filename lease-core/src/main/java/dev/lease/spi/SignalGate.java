@@ -3,6 +3,7 @@ package dev.lease.spi;
 import static java.util.Objects.requireNonNull;
 
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  * pass between {@link #enter} and {@link #exit}; a terminal signal that arrives meanwhile is sent by {@code exit}. It
  * takes no lock and allocates nothing.
  *
- * <p>The source must emit serially, though it may emit again from within an emission. {@link #terminate} may be called
- * once: let a {@link Binding} pick the caller.
+ * <p>Emissions may nest or overlap: the gate keeps the terminal signal apart from them, not them from each other. {@link
+ * #terminate} may be called once: let a {@link Binding} pick the caller.
  */
 public final class SignalGate {
     /*
@@ -19,7 +20,10 @@ public final class SignalGate {
      * least one sees the other. If both do, `sent` picks the one that sends the signal.
      */
 
-    /** The number of emissions in progress, which only the serial source writes. */
+    private static final AtomicIntegerFieldUpdater<SignalGate> EMITTING =
+            AtomicIntegerFieldUpdater.newUpdater(SignalGate.class, "emitting");
+
+    /** The number of emissions in progress. */
     private volatile int emitting;
 
     private volatile @Nullable Runnable terminal;
@@ -35,8 +39,7 @@ public final class SignalGate {
      * @return true if it may be emitted, and {@link #exit} must follow; false if it must be discarded
      */
     public boolean enter() {
-        int outer = emitting;
-        emitting = outer + 1;
+        EMITTING.incrementAndGet(this);
         if (terminal == null) {
             return true;
         }
@@ -46,10 +49,9 @@ public final class SignalGate {
 
     /** Ends an emission, and sends the terminal signal if that was waiting for it. */
     public void exit() {
-        int outer = emitting - 1;
-        emitting = outer;
+        int others = EMITTING.decrementAndGet(this);
         Runnable signal = terminal;
-        if (signal != null && outer == 0) {
+        if (signal != null && others == 0) {
             sendOnce(signal);
         }
     }
