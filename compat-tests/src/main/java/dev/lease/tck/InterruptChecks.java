@@ -8,6 +8,7 @@ import static dev.lease.tck.Driver.Shape.BLOCKING;
 import dev.lease.tck.ProbeExecutor.Aftermath;
 import java.util.List;
 import java.util.concurrent.CancellationException;
+import java.util.function.BooleanSupplier;
 
 /** A12: interrupts, and the state in which a task leaves its thread. */
 final class InterruptChecks {
@@ -22,6 +23,12 @@ final class InterruptChecks {
                         .on(BLOCKING)
                         .insteadOf(INTERRUPT),
                 Check.of(Rule.A12_2, "the end of the lease interrupts the task", InterruptChecks::interrupted)
+                        .on(BLOCKING)
+                        .needing(INTERRUPT),
+                Check.of(
+                                Rule.A12_2,
+                                "the interrupt does not wait for the consumer's error handler",
+                                InterruptChecks::slowConsumer)
                         .on(BLOCKING)
                         .needing(INTERRUPT),
                 Check.of(
@@ -66,6 +73,14 @@ final class InterruptChecks {
         Work work = trial.beginStubborn().work();
         trial.cancelCaller();
         trial.eventually("an interrupt", () -> work.interrupts.get() > 0);
+    }
+
+    private static void slowConsumer(Trial trial) {
+        Run run = trial.beginStubborn();
+        BooleanSupplier interrupted = () -> run.work().interrupts.get() > 0;
+        run.receiver.afterTerminal = () -> Patience.until(trial.limits.verdict().multipliedBy(2), interrupted);
+        trial.inBackground(trial::cancelCaller);
+        trial.eventually("an interrupt", interrupted);
     }
 
     private static void afterBlock(Trial trial) {

@@ -238,6 +238,9 @@ public final class Binding {
         if (action != null) {
             runReporting(action);
         }
+        if (owned != null) {
+            runReporting(() -> InterruptFence.fire(lease));
+        }
     }
 
     private void stopListening() {
