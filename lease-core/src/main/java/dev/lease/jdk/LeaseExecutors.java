@@ -47,7 +47,7 @@ public final class LeaseExecutors {
      * <p>A task that has a future gets a child of that lease. Cancelling the future ends the child as {@code CANCELLED},
      * {@code shutdownNow} ends it as {@code SHUTDOWN}, and the task's outcome ends it as {@code CLOSED}. If the child
      * ends first, the future fails at once with a {@link dev.lease.LeaseEndedException}, though the task may still be
-     * running.
+     * running, and {@code cancel(true)} still interrupts it.
      *
      * @param service runs the tasks; shutting down the result shuts it down
      */
@@ -58,15 +58,23 @@ public final class LeaseExecutors {
     static void execute(Lease lease, Runnable task, Executor executor) {
         requireNonNull(task, "task");
         if (!skip(lease, task)) {
-            executor.execute(() -> {
-                if (!skip(lease, task)) {
-                    lease.run(task);
-                }
-            });
+            executor.execute(new Leased(lease, task));
+        }
+    }
+
+    private record Leased(Lease lease, Runnable task) implements Runnable {
+        @Override
+        public void run() {
+            if (!skip(lease, task)) {
+                lease.run(task);
+            }
         }
     }
 
     private static boolean skip(Lease lease, Runnable task) {
+        if (task instanceof Leased wrapper) { // these executors may be stacked
+            return skip(lease, wrapper.task);
+        }
         if (lease.isActive() || task instanceof CompletableFuture.AsynchronousCompletionTask) {
             return false;
         }

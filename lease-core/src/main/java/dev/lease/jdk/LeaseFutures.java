@@ -476,7 +476,9 @@ public final class LeaseFutures {
         BoundFuture<T> result = BoundFuture.owning(child);
         if (result.binding.start()) {
             try {
-                executor.execute(() -> result.run(task, discard));
+                // Marked as a future's own step, so that one of LeaseExecutors does not drop it for some other lease.
+                executor.execute(
+                        (Runnable & CompletableFuture.AsynchronousCompletionTask) () -> result.run(task, discard));
             } catch (Throwable rejection) {
                 result.fail(rejection);
             }

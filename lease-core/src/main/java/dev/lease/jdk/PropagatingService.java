@@ -95,6 +95,9 @@ final class PropagatingService extends AbstractExecutorService {
         private final CancellableLease child;
         private final Binding binding;
 
+        /** Guarded by the monitor, so that an interrupt cannot arrive after {@link #run} has returned. */
+        private @Nullable Thread runner;
+
         Task(Callable<T> callable, CancellableLease child) {
             super(callable);
             this.child = child;
@@ -119,7 +122,22 @@ final class PropagatingService extends AbstractExecutorService {
         @Override
         public void run() {
             if (join()) {
-                child.run(super::run);
+                setRunner(Thread.currentThread());
+                try {
+                    child.run(super::run);
+                } finally {
+                    setRunner(null);
+                }
+            }
+        }
+
+        private synchronized void setRunner(@Nullable Thread thread) {
+            runner = thread;
+        }
+
+        private synchronized void interruptRunner() {
+            if (runner != null) {
+                runner.interrupt();
             }
         }
 
@@ -144,7 +162,11 @@ final class PropagatingService extends AbstractExecutorService {
         @Override
         public boolean cancel(boolean mayInterruptIfRunning) {
             binding.cancel();
-            return super.cancel(mayInterruptIfRunning);
+            boolean cancelled = super.cancel(mayInterruptIfRunning);
+            if (mayInterruptIfRunning && binding.isStopped() && !isCancelled()) {
+                interruptRunner(); // the lease has failed the future, but the task may still be running
+            }
+            return cancelled;
         }
 
         @Override

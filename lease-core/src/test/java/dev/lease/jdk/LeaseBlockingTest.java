@@ -75,6 +75,12 @@ class LeaseBlockingTest {
 
     @Test
     void anInterruptThatWasThereBeforeIsKept(CancellableLease parent) {
+        // Once with the flag clear, which also loads every class: PIT clears the flag when it instruments one.
+        CancellableLease first = parent.withCancel();
+        assertThrows(
+                LeaseCancelledException.class, () -> LeaseBlocking.callInterruptibly(first, lease -> first.cancel()));
+        assertFalse(Thread.interrupted());
+
         Thread.currentThread().interrupt();
         assertThrows(
                 LeaseCancelledException.class, () -> LeaseBlocking.callInterruptibly(parent, lease -> parent.cancel()));

@@ -8,6 +8,7 @@ import static dev.lease.jdk.Outcomes.inThread;
 import static dev.lease.jdk.Outcomes.resultOf;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -151,6 +152,35 @@ class LeaseExecutorsTest {
         release.countDown();
         assertEquals(lease.ending(), Ending.find(failureOf(any)));
         assertEquals(1, seen.size());
+    }
+
+    @Test
+    void aBlockingCallUnderAnActiveLeaseIsNotSkippedForTheEndedCurrentOne(CancellableLease ended) throws Exception {
+        ended.cancel();
+        Future<String> cleanUp = ended.call(() -> LeaseFutures.blocking(ended.detached(), own -> "done", service));
+        assertEquals("done", resultOf(cleanUp));
+    }
+
+    @Test
+    void stackedExecutorsLeaveNoFuturePending(CancellableLease lease) throws Exception {
+        Executor stacked = LeaseExecutors.bind(Lease.background(), LeaseExecutors.bind(lease, queue::add));
+        CompletableFuture<String> step = CompletableFuture.supplyAsync(() -> "done", stacked);
+        FutureTask<String> future = new FutureTask<>(record, "skipped");
+        stacked.execute(future);
+        stacked.execute(record);
+        lease.cancel();
+        queue.forEach(Runnable::run);
+        assertEquals("done", step.getNow("pending"));
+        assertTrue(future.isCancelled());
+        assertEquals(List.of(), seen);
+    }
+
+    @Test
+    void cancelStillInterruptsATaskWhoseLeaseHasFailedItsFuture(CancellableLease lease) throws Exception {
+        Future<?> running = occupy(lease);
+        lease.cancel();
+        assertFalse(running.cancel(true));
+        assertEquals("free", pool.submit(() -> "free").get(Outcomes.PATIENCE_SECONDS / 2, SECONDS));
     }
 
     @Test
