@@ -25,10 +25,15 @@ final class Listener extends Entry implements Registration {
     }
 
     Listener listenTo(Node node) {
-        if (node.ending == null) {
-            Watch.add(node, this);
-        }
+        // Check first, or an overdue timer's thread could take a listener that must have run when this returns.
         Ending ending = node.resolve();
+        if (ending == null) {
+            Watch.add(node, this);
+            // A deadline that has passed meanwhile can be left to the system's timer, which saves reading its clock.
+            if (node.seesEnding() || node.clock() != SystemClock.INSTANCE) {
+                ending = node.resolve();
+            }
+        }
         if (ending != null) {
             leave();
             if (!urgent && node.relay != null && !ending.showsOnClock()) {

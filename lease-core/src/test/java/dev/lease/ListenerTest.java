@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.diagnostics.LeaseTree;
 import dev.lease.tck.LeaseExtension;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -194,6 +195,17 @@ class ListenerTest {
         assertEquals(1, LeaseTree.of(top).size());
         top.cancel();
         assertEquals(List.of(), log);
+    }
+
+    @Test
+    void l8_aListenerAddedAfterAnUnnoticedDeadlineRunsOnTheCallingThread() {
+        HookedClock clock = new HookedClock();
+        Lease lease = Lease.background(clock).withTimeout(Duration.ofSeconds(1));
+        clock.pass(Duration.ofSeconds(1));
+        List<String> events = new ArrayList<>();
+        clock.duringNextSchedule(() -> events.add("armed a timer, whose thread could take the listener"));
+        lease.onEnd(ending -> events.add("ran"));
+        assertEquals(List.of("ran"), events);
     }
 
     @Test
