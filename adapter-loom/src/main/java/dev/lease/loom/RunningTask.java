@@ -34,7 +34,14 @@ public final class RunningTask<T extends @Nullable Object> {
      */
 
     private final CancellableLease lease;
-    private final CompletableFuture<T> result = new CompletableFuture<>();
+    private final CompletableFuture<T> result = new CompletableFuture<>() {
+        // Ends the lease first, since the dependents may wait for the task to stop.
+        @Override
+        public boolean cancel(boolean mayInterruptIfRunning) {
+            binding.cancel();
+            return super.cancel(mayInterruptIfRunning);
+        }
+    };
     private final Binding binding;
     private final Thread thread;
     private @Nullable Throwable failure;

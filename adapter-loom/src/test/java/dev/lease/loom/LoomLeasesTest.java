@@ -247,6 +247,17 @@ class LoomLeasesTest {
     }
 
     @Test
+    void cancellingTheFutureEndsTheLeaseBeforeItsDependentsRun(Lease lease) throws Exception {
+        RunningTask<String> task = LoomLeases.start(lease, Work.untilEnded(started));
+        started.pass();
+        CompletableFuture<Boolean> sawActive =
+                task.toCompletableFuture().handle((value, error) -> task.lease().isActive());
+        task.toCompletableFuture().cancel(true);
+        assertFalse(sawActive.get());
+        task.awaitStopped();
+    }
+
+    @Test
     void nullArgumentsAreNamed(Lease lease) {
         Map<String, Executable> calls = Map.of(
                 "parent", () -> LoomLeases.start(null, neverStarted()),
