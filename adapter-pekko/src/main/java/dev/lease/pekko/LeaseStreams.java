@@ -156,8 +156,9 @@ public final class LeaseStreams {
         return Flow.<I, O, CompletionStage<M>>fromMaterializer((materializer, attributes) -> {
                     CancellableLease lease = derive(budget, materializer);
                     Flow<I, O, CompletionStage<M>> run = lease.isActive()
-                            ? Flow.fromMaterializer((sameMaterializer, sameAttributes) ->
-                                    LeaseStreams.<I>entrance(lease).viaMat(start(work, lease), Keep.right()))
+                            ? Flow.fromMaterializer((sameMaterializer, sameAttributes) -> LeaseStreams.<I>entrance(
+                                            budget.parent(), lease)
+                                    .viaMat(start(work, lease), Keep.right()))
                             : Flow.<I>create()
                                     .<O>map(element -> {
                                         throw Cancellations.exceptionOf(lease);
@@ -173,14 +174,13 @@ public final class LeaseStreams {
         return SystemScope.of(materializer.system()).untilShutdown(budget.derive());
     }
 
-    /** Checks elements on their way in too, for a flow that takes in many for each one that it emits. */
-    private static <I> Flow<I, I, NotUsed> entrance(Lease lease) {
-        return Flow.<I>create().map(element -> {
-            if (Endings.isCutOff(lease)) {
-                throw Cancellations.exceptionOf(lease);
-            }
-            return element;
-        });
+    /**
+     * Cuts off a flow's input, which may be independent of its output or far busier. Either side may finish first, so
+     * this one has a lease of its own, with the same parent and deadline.
+     */
+    private static <I> Flow<I, I, NotUsed> entrance(Lease parent, Lease run) {
+        return Flow.fromGraph(
+                new LeaseStage<I>(() -> run.deadline().map(parent::withDeadline).orElseGet(parent::withCancel)));
     }
 
     private static <G> G start(Function<? super Lease, G> work, Lease lease) {

@@ -12,6 +12,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Ending;
 import dev.lease.Lease;
+import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.jdk.LeaseFutures;
 import dev.lease.tck.LeaseExtension;
@@ -249,6 +250,36 @@ class LeaseStreamsTest {
 
             assertEquals(Reason.SHUTDOWN, endingOf(done).reason());
         }
+    }
+
+    @Test
+    void aFlowsIdleInputIsCutOffThoughItIsIndependentOfTheOutput(CancellableLease lease) throws Exception {
+        CompletableFuture<CompletionStage<Done>> input = new CompletableFuture<>();
+        CompletionStage<List<Integer>> output =
+                collect(Source.<Integer>never().via(LeaseStreams.bind(lease, twoSided(input, Source.never()))));
+        CompletionStage<Done> consumed = resultOf(input);
+
+        lease.cancel();
+
+        assertEquals(Reason.CANCELLED, endingOf(output).reason());
+        assertEquals(Reason.CANCELLED, endingOf(consumed).reason());
+    }
+
+    @Test
+    void aFlowsInputKeepsItsTimeoutAfterTheOutputHasCompleted(Lease parent, ManualClock clock) throws Exception {
+        CompletableFuture<CompletionStage<Done>> input = new CompletableFuture<>();
+        Flow<Integer, Integer, ?> bound =
+                LeaseStreams.deferFlow(parent, Duration.ofSeconds(1), child -> twoSided(input, Source.single(1)));
+        assertEquals(List.of(1), resultOf(collect(Source.<Integer>never().via(bound))));
+
+        clock.advance(Duration.ofSeconds(1));
+
+        assertEquals(Reason.TIMED_OUT, endingOf(resultOf(input)).reason());
+    }
+
+    private static Flow<Integer, Integer, NotUsed> twoSided(
+            CompletableFuture<CompletionStage<Done>> input, Source<Integer, ?> output) {
+        return Flow.fromSinkAndSource(Sink.<Integer>ignore().mapMaterializedValue(input::complete), output);
     }
 
     @Test
