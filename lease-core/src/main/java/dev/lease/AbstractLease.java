@@ -99,7 +99,7 @@ abstract sealed class AbstractLease implements Lease permits View, Node {
     @Override
     public final boolean isActive() {
         Node node = lifetime();
-        return node == null || node.resolve() == null;
+        return node == null || (node.ending == null && node.resolve() == null);
     }
 
     @Override

@@ -32,7 +32,7 @@ final class Anchor extends Node {
     @Override
     @Nullable
     Ending decide(long now) {
-        Ending inherited = source.ending;
+        Ending inherited = source.stored();
         if (inherited != null || !isDue(now)) {
             return inherited;
         }

@@ -44,7 +44,7 @@ public final class Ending {
 
     /**
      * For {@link Timing#GRACE}, the {@code Ending} that users see in place of this one. For a deserialized ending, its
-     * message. For a call in debug mode, its stack trace. One field serves all because every close allocates an ending.
+     * message. For a call in debug mode, its stack trace. One field serves all because every timed close allocates one.
      */
     private final @Nullable Object detail;
 
@@ -68,8 +68,8 @@ public final class Ending {
         this.detail = detail;
     }
 
-    static Ending untimed(Node source, Reason reason) {
-        return new Ending(reason, null, Timing.UNKNOWN, 0, 0, source, null);
+    static Ending untimed(@Nullable Node source) {
+        return new Ending(Reason.CLOSED, null, Timing.UNKNOWN, 0, 0, source, null);
     }
 
     static Ending called(

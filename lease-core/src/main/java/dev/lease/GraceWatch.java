@@ -28,6 +28,6 @@ final class GraceWatch extends Watch {
 
     @Override
     long due() {
-        return grace.endOfGrace(requireNonNull(parent.ending));
+        return grace.endOfGrace(requireNonNull(parent.stored()));
     }
 }

@@ -28,10 +28,14 @@ sealed class Node extends AbstractLease implements CancellableLease
      *
      * Whoever ends a node writes `ending` and then reads `watch` and `relay`. Whoever starts to listen writes those
      * and then checks for an ending. All are volatile, so at least one side sees the other.
+     *
+     * Most leases are closed with nobody looking. Such a close stores the marker UNSEEN_CLOSE, and stored() swaps it
+     * for a real Ending if anyone asks. So read `ending` directly only to compare it.
      */
 
     static final int MAX_REACH = 64;
 
+    private static final Ending UNSEEN_CLOSE = Ending.untimed(null);
     private static final AtomicLong SEQUENCE = new AtomicLong();
     private static final VarHandle ENDING = Fields.handle(MethodHandles.lookup(), "ending", Ending.class);
     private static final VarHandle WATCH = Fields.handle(MethodHandles.lookup(), "watch", Watch.class);
@@ -121,7 +125,7 @@ sealed class Node extends AbstractLease implements CancellableLease
 
     /** The ending as of now, or null. Reads the clock only if there is a deadline or something has ended above. */
     final @Nullable Ending resolve() {
-        Ending known = ending;
+        Ending known = stored();
         if (known != null) {
             return known;
         }
@@ -163,7 +167,7 @@ sealed class Node extends AbstractLease implements CancellableLease
 
     /** Works out, stores and returns the ending, given that the clock has reached {@code now}. */
     final @Nullable Ending settle(long now) {
-        Ending known = ending;
+        Ending known = stored();
         if (known != null) {
             return known;
         }
@@ -177,10 +181,23 @@ sealed class Node extends AbstractLease implements CancellableLease
         return parent == null ? null : parent.settle(now);
     }
 
+    /** The ending that has been stored, or null. */
+    final @Nullable Ending stored() {
+        Ending known = ending;
+        if (known != UNSEEN_CLOSE) {
+            return known;
+        }
+        ENDING.compareAndSet(this, UNSEEN_CLOSE, Ending.untimed(this));
+        return ending;
+    }
+
     /** Stores the ending unless there is one, and returns whichever stands. */
     final Ending store(Ending proposed) {
-        Ending earlier = (Ending) ENDING.compareAndExchange(this, (Ending) null, proposed);
-        return earlier == null ? proposed : earlier;
+        return offer(proposed) ? proposed : requireNonNull(stored());
+    }
+
+    private boolean offer(Ending proposed) {
+        return ENDING.compareAndSet(this, (Ending) null, proposed);
     }
 
     @Override
@@ -205,16 +222,16 @@ sealed class Node extends AbstractLease implements CancellableLease
 
     private boolean end(Reason reason, @Nullable Throwable cause) {
         Ending proposed = ending == null ? propose(reason, cause) : null;
-        boolean won = proposed != null && store(proposed) == proposed;
+        boolean won = proposed != null && offer(proposed);
         if (watch != null || relay != null) {
-            Ending actual = requireNonNull(ending);
+            Ending actual = requireNonNull(stored());
             // An owner who finds its own deadline or grace over does the timer's job, so as to leave no timer behind.
             if (won || (actual.source == this && actual.isToldByTimer())) {
                 Sweep.run(actual);
             }
         }
         if (trace != null) {
-            trace.released(requireNonNull(ending));
+            trace.released(requireNonNull(stored()));
         }
         return won;
     }
@@ -222,7 +239,7 @@ sealed class Node extends AbstractLease implements CancellableLease
     /** The ending for a call made now, or null if an earlier event has ended this node. */
     private @Nullable Ending propose(Reason reason, @Nullable Throwable cause) {
         if (reason == Reason.CLOSED && cause == null && !needsInstant() && !seesEnding()) {
-            return Ending.untimed(this, reason);
+            return UNSEEN_CLOSE;
         }
         // The call takes its place in time before it looks upward, or it could be dated after an ending that it missed.
         long now = now();

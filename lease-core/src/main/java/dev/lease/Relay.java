@@ -124,7 +124,7 @@ final class Relay {
     static void timeGrace(GraceNode grace) {
         Listener placeholder = new Listener(Listener.NOTHING, true);
         LeaseErrors.runReporting(() -> Watch.add(grace, placeholder));
-        Ending ending = grace.ending;
+        Ending ending = grace.stored();
         if (ending != null && ending.timing != Ending.Timing.GRACE) {
             placeholder.leave();
         }

@@ -4,6 +4,7 @@ import static java.time.Duration.ofDays;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofNanos;
 import static java.time.Duration.ofSeconds;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertSame;
@@ -18,6 +19,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -271,6 +274,35 @@ class EndingTest {
         }
         assertFalse(active.get());
         assertEquals(Reason.SHUTDOWN, endingOf(bottom).reason());
+    }
+
+    @Test
+    void l1_aCloseThatNobodySawIsTheLeasesOwnEndingWhoeverAsksFirst() {
+        List<UnaryOperator<Lease>> views = List.of(
+                lease -> lease,
+                Lease::withCancel,
+                lease -> lease.withTimeout(Duration.ZERO),
+                lease -> lease.withGrace(Duration.ofNanos(1)),
+                lease -> Lease.background().withCancel().linkedTo(lease),
+                lease -> Stream.iterate(lease, Lease::withCancel)
+                        .skip(200)
+                        .findFirst()
+                        .orElseThrow());
+        for (UnaryOperator<Lease> view : views) {
+            for (int depth : List.of(0, Node.MAX_REACH - 1)) {
+                CancellableLease lease = Stream.iterate(Lease.background(), Lease::withCancel)
+                        .skip(depth)
+                        .findFirst()
+                        .orElseThrow()
+                        .withCancel();
+                lease.close();
+                Ending seen = assertDoesNotThrow(() -> view.apply(lease).await());
+                assertTrue(seen.originatedAt(lease));
+                assertEquals(Reason.CLOSED, seen.reason());
+                assertSame(seen, lease.ending().orElseThrow());
+                assertFalse(lease.cancel());
+            }
+        }
     }
 
     @Test

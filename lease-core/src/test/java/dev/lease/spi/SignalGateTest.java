@@ -5,7 +5,6 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
@@ -20,26 +19,6 @@ class SignalGateTest {
         gate.terminate(terminals::incrementAndGet);
         assertFalse(gate.enter());
         assertThrows(IllegalStateException.class, () -> gate.terminate(terminals::incrementAndGet));
-        assertEquals(1, terminals.get());
-    }
-
-    @Test
-    void emissionsFromTwoThreadsDoNotLoseTheTerminalSignal() throws InterruptedException {
-        CountDownLatch ready = new CountDownLatch(2);
-        Runnable emit = () -> {
-            ready.countDown();
-            while (ready.getCount() > 0) {
-                Thread.onSpinWait();
-            }
-            for (int i = 0; i < 1_000_000 && gate.enter(); i++) {
-                gate.exit();
-            }
-        };
-        Thread other = new Thread(emit);
-        other.start();
-        emit.run();
-        other.join();
-        gate.terminate(terminals::incrementAndGet);
         assertEquals(1, terminals.get());
     }
 

@@ -3,8 +3,12 @@ package dev.lease.stress;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
 import dev.lease.CancellableLease;
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.Registration;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressTest;
@@ -221,6 +225,32 @@ public final class ListenerRaces {
         @Arbiter
         public void check(LLL_Result r) {
             r.r3 = scene.outcome();
+        }
+    }
+
+    /** On the system clock, a close that finds no listener leaves its ending to be made by whoever asks first. */
+    @JCStressTest
+    @Outcome(id = "null, null, true", expect = ACCEPTABLE, desc = "the owner and the listener have the same ending")
+    @State
+    public static class UnwatchedCloseAgainstListen {
+        final CancellableLease lease = Lease.background().withCancel();
+        final Queue<Ending> seen = new ConcurrentLinkedQueue<>();
+
+        @Actor
+        public void close() {
+            lease.close();
+            seen.add(lease.ending().orElseThrow());
+        }
+
+        @Actor
+        public void listen() {
+            lease.onEnd(seen::add);
+        }
+
+        @Arbiter
+        public void check(LLL_Result r) {
+            Ending ending = lease.ending().orElseThrow();
+            r.r3 = List.copyOf(seen).equals(List.of(ending, ending)) && ending.originatedAt(lease);
         }
     }
 }

@@ -166,6 +166,31 @@ public final class SpiRaces {
         }
     }
 
+    /** Emissions from two threads, as on a gRPC stream, leave the gate able to send its terminal signal. */
+    @JCStressTest
+    @Outcome(id = "null, null, end", expect = ACCEPTABLE, desc = "sent")
+    @State
+    public static class ItemAgainstItem {
+        final SignalGate gate = new SignalGate();
+
+        @Actor
+        public void emit() {
+            if (gate.enter()) {
+                gate.exit();
+            }
+        }
+
+        @Actor
+        public void emitToo() {
+            emit();
+        }
+
+        @Arbiter
+        public void check(LLL_Result r) {
+            gate.terminate(() -> r.r3 = "end");
+        }
+    }
+
     /** No interrupt is left, or arrives, after the block. */
     @JCStressTest
     @Outcome(id = "false, false, silent", expect = ACCEPTABLE, desc = "clean")
