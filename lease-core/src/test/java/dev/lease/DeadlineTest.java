@@ -173,6 +173,15 @@ class DeadlineTest {
     }
 
     @Test
+    void l6_aGivenDeadlineIsKeptWhateverTheClockReads() {
+        ManualClock clock = new ManualClock(123_456_789);
+        Deadline deadline = Deadline.after(clock, Duration.ofSeconds(1));
+        assertEquals(
+                Optional.of(deadline),
+                Lease.background(clock).withDeadline(deadline).deadline());
+    }
+
+    @Test
     void l13_graceCountsFromTheParentsEndAndClosingItCancelsItsTimer(Lease root, ManualClock clock) {
         CancellableLease parent = root.withCancel();
         CancellableLease closed = parent.withGrace(ofSeconds(5));

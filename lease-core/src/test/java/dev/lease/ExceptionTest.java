@@ -140,6 +140,27 @@ class ExceptionTest {
     }
 
     @Test
+    void l14_aLeaseWithNoNameAboveItIsCalledUnnamed() {
+        CancellableLease lease = Lease.background().withCancel().withCancel();
+        lease.cancel();
+        assertEquals(
+                "CANCELLED: an unnamed lease was cancelled (no deadline)",
+                lease.ending().orElseThrow().toString());
+    }
+
+    @Test
+    void l14_aLinkNamesTheParentWhoseDeadlineItHas() {
+        Lease root = Lease.background(new ManualClock());
+        Lease sooner = root.withTimeout("sooner", Duration.ofSeconds(1));
+        Lease later = root.withTimeout("later", Duration.ofSeconds(2));
+        for (CancellableLease link : List.of(sooner.linkedTo(later), later.linkedTo(sooner))) {
+            link.cancel();
+            String message = link.ending().orElseThrow().toString();
+            assertTrue(message.endsWith("(deadline inherited from \"sooner\")"), message);
+        }
+    }
+
+    @Test
     void l15_nullsAreRefusedByName(CancellableLease root, ManualClock clock) {
         Deadline deadline = Deadline.after(clock, ofSeconds(1));
         Ending ending = root.withTimeout(Duration.ZERO).ending().orElseThrow();

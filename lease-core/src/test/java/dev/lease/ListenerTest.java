@@ -3,6 +3,7 @@ package dev.lease;
 import static java.time.Duration.ofSeconds;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -206,6 +207,30 @@ class ListenerTest {
         clock.duringNextSchedule(() -> events.add("armed a timer, whose thread could take the listener"));
         lease.onEnd(ending -> events.add("ran"));
         assertEquals(List.of("ran"), events);
+    }
+
+    @Test
+    void l9_aClockThatFailsToDisarmIsReportedAndTheListenerStillRuns() throws InterruptedException {
+        RuntimeException broken = new IllegalStateException("cannot disarm");
+        LeaseClock clock = new LeaseClock() {
+            @Override
+            public long nanoTime() {
+                return 0;
+            }
+
+            @Override
+            public Registration schedule(long dueNanoTime, Runnable task) {
+                return () -> {
+                    throw broken;
+                };
+            }
+        };
+        CancellableLease lease = Lease.background(clock).withTimeout(Duration.ofSeconds(1));
+        List<Ending> heard = new ArrayList<>();
+        lease.onEnd(heard::add);
+        assertTrue(lease.cancel());
+        assertEquals(List.of(lease.ending().orElseThrow()), heard);
+        assertSame(broken, reported.take());
     }
 
     @Test

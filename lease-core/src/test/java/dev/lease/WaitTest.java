@@ -13,6 +13,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.diagnostics.LeaseTree;
 import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -120,6 +121,18 @@ class WaitTest {
             assertTrue(waiter.get(30, TimeUnit.SECONDS).originatedAt(root));
         } finally {
             pool.shutdownNow();
+        }
+    }
+
+    @Test
+    void aWaitOnTheSystemClockParksUntilTheEarlierOfItsOwnLimitAndTheDeadline() throws Exception {
+        Duration hour = Duration.ofHours(1);
+        for (CancellableLease lease :
+                List.of(Lease.background().withCancel(), Lease.background().withTimeout(hour))) {
+            Threads.Running<Boolean> sleeper = Threads.start(() -> lease.sleep(hour.multipliedBy(2)));
+            Threads.until("it parks", () -> sleeper.thread().getState() == Thread.State.TIMED_WAITING);
+            lease.cancel();
+            assertFalse(sleeper.result());
         }
     }
 

@@ -7,6 +7,7 @@ import static dev.lease.jdk.Outcomes.inThread;
 import static dev.lease.jdk.Outcomes.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
@@ -15,6 +16,7 @@ import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.tck.LeaseExtension;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -172,6 +174,35 @@ class LeaseFlowsTest {
         source.answer();
         assertThrows(IllegalStateException.class, () -> source.subscriber.onNext("item"));
         assertEquals(1, source.cancels.get());
+    }
+
+    @Test
+    void aRequestForNothingCancelsTheSourceAndFailsTheSubscriber(Lease lease) {
+        RecordingSubscriber<String> subscriber = RecordingSubscriber.of(LeaseFlows.bind(lease, source));
+        source.subscriber.onSubscribe(source);
+        subscriber.subscription.request(0);
+        assertInstanceOf(IllegalArgumentException.class, Outcomes.failureOf(subscriber.terminal));
+        assertEquals(1, source.cancels.get());
+    }
+
+    @Test
+    void aSecondSubscriptionIsCancelledAndTheFirstGoesOn(Lease lease) {
+        RecordingSubscriber<String> subscriber = RecordingSubscriber.of(LeaseFlows.bind(lease, source));
+        Source intruder = new Source();
+        source.subscriber.onSubscribe(source);
+        source.subscriber.onSubscribe(intruder);
+        assertEquals(List.of(0, 1), List.of(source.cancels.get(), intruder.cancels.get()));
+        subscriber.subscription.cancel();
+    }
+
+    @Test
+    void anUnrelatedErrorAfterTheEndIsReported(CancellableLease lease) throws InterruptedException {
+        RecordingSubscriber.of(LeaseFlows.bind(lease, source));
+        source.subscriber.onSubscribe(source);
+        lease.cancel();
+        IOException diskFull = new IOException("disk full");
+        source.subscriber.onError(diskFull);
+        assertSame(diskFull, reported.next());
     }
 
     @Test

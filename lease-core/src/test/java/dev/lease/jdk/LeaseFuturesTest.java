@@ -428,6 +428,29 @@ class LeaseFuturesTest {
     }
 
     @Test
+    void theLateFailureOfAPlainFutureIsReportedOnlyIfItIsOwned(Lease root) throws InterruptedException {
+        IOException ofShared = new IOException("shared");
+        IOException ofOwned = new IOException("owned");
+        CancellableLease first = root.withCancel();
+        CancellableLease second = root.withCancel();
+        assertThrows(LeaseCancelledException.class, () -> LeaseFutures.await(first, failingAfter(first, ofShared)));
+        assertThrows(
+                LeaseCancelledException.class, () -> LeaseFutures.awaitOwned(second, failingAfter(second, ofOwned)));
+        assertSame(ofOwned, reported.next());
+    }
+
+    /** A future whose failure loses to the lease by a moment. */
+    private static Future<String> failingAfter(CancellableLease lease, Exception failure) {
+        return new FutureTask<>(() -> "never run") {
+            @Override
+            public String get() throws ExecutionException {
+                lease.cancel();
+                throw new ExecutionException(failure);
+            }
+        };
+    }
+
+    @Test
     void aBlockedDependentDelaysNoOtherSleep() throws Exception {
         CountDownLatch blocked = new CountDownLatch(1);
         Semaphore release = new Semaphore(0);

@@ -156,6 +156,19 @@ class BindingTest {
     }
 
     @Test
+    void aFencedTaskIsInterruptedBeforeTheConsumerIsFailed(CancellableLease parent) {
+        Binding binding = Binding.owning(
+                parent.withCancel(),
+                error -> log.add("interrupted " + Thread.currentThread().isInterrupted()));
+        assertTrue(binding.start());
+        try (InterruptFence fence = InterruptFence.open(binding.lease())) {
+            parent.cancel();
+        }
+        assertEquals(List.of("interrupted true"), log);
+        assertFalse(Thread.interrupted());
+    }
+
+    @Test
     void onlyTheErrorsOfStoppingCountAsProvoked(Lease root) {
         for (Throwable provoked : List.of(
                 Cancellations.exceptionOf(root.withTimeout(Duration.ZERO)),
