@@ -182,6 +182,20 @@ class DeadlineTest {
     }
 
     @Test
+    void l7_aDeadlineIsSeenFromFarBelowWithNobodyListening() {
+        ManualClock clock = new ManualClock();
+        Lease top = Lease.background(clock).withTimeout(Duration.ofSeconds(1));
+        Lease deep = top;
+        for (int i = 0; i < 4 * Node.MAX_REACH; i++) {
+            deep = i == 2 * Node.MAX_REACH
+                    ? Lease.background(clock).withCancel().linkedTo(deep)
+                    : deep.withCancel();
+        }
+        clock.advance(Duration.ofSeconds(1));
+        assertTrue(deep.ending().orElseThrow().originatedAt(top));
+    }
+
+    @Test
     void l13_graceCountsFromTheParentsEndAndClosingItCancelsItsTimer(Lease root, ManualClock clock) {
         CancellableLease parent = root.withCancel();
         CancellableLease closed = parent.withGrace(ofSeconds(5));

@@ -234,6 +234,17 @@ class ListenerTest {
     }
 
     @Test
+    void l8_aDeadlineThatPassesWhileTheListenerJoinsIsNotMissed() {
+        HookedClock clock = new HookedClock();
+        Lease lease = Lease.background(clock).withTimeout(Duration.ofSeconds(1));
+        clock.duringNextSchedule(() -> clock.pass(Duration.ofSeconds(1)));
+        List<Reason> heard = new ArrayList<>();
+        lease.onEnd(ending -> heard.add(ending.reason()));
+        assertEquals(List.of(Reason.TIMED_OUT), heard);
+        assertEquals(0, clock.pendingTimers());
+    }
+
+    @Test
     @Tag("slow")
     void l9_byDefaultErrorsAreLoggedAndSoIsAFailingHandler(@TempDir Path scratch) throws Exception {
         String output = ChildJvm.run(scratch, Unhandled.class);

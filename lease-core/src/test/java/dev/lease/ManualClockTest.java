@@ -44,6 +44,13 @@ class ManualClockTest {
     }
 
     @Test
+    void aTimerIsRemovedOnlyOnce() {
+        Registration timer = new ManualClock().schedule(1, () -> {});
+        assertTrue(timer.remove());
+        assertFalse(timer.remove());
+    }
+
+    @Test
     void aTaskMayThrowOrAdvanceTheClock() throws Exception {
         ManualClock clock = new ManualClock();
         Error thrown = new AssertionError();

@@ -9,6 +9,7 @@ import static dev.lease.jdk.Outcomes.resultOf;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -20,6 +21,7 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
 import dev.lease.tck.LeaseExtension;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -181,6 +183,31 @@ class LeaseExecutorsTest {
         lease.cancel();
         assertFalse(running.cancel(true));
         assertEquals("free", pool.submit(() -> "free").get(Outcomes.PATIENCE_SECONDS / 2, SECONDS));
+    }
+
+    @Test
+    void aFailurePassesThroughOrIsReportedIfItComesAfterTheEnd(CancellableLease lease) throws Exception {
+        IOException inTime = new IOException("in time");
+        IOException late = new IOException("late");
+        assertSame(
+                inTime,
+                Outcomes.failureOf(lease.call(() -> service.submit(() -> {
+                    throw inTime;
+                }))));
+        Outcomes.assertFailsAs(
+                Reason.CANCELLED,
+                lease.call(() -> service.submit(() -> {
+                    lease.cancel();
+                    throw late;
+                })));
+        assertSame(late, reported.next());
+    }
+
+    @Test
+    void aRunningServiceIsNeitherShutDownNorTerminated() throws InterruptedException {
+        assertFalse(service.isShutdown());
+        assertFalse(service.isTerminated());
+        assertFalse(service.awaitTermination(0, SECONDS));
     }
 
     @Test

@@ -451,6 +451,31 @@ class LeaseFuturesTest {
     }
 
     @Test
+    void aBlockingTasksFailurePassesThroughOrIsReportedIfItComesAfterTheEnd(CancellableLease lease)
+            throws InterruptedException {
+        IOException inTime = new IOException("in time");
+        IOException late = new IOException("late");
+        CompletableFuture<String> failed = LeaseFutures.blocking(
+                lease,
+                own -> {
+                    throw inTime;
+                },
+                Runnable::run);
+        assertSame(inTime, Outcomes.failureOf(failed));
+        assertFalse(failed.cancel(true));
+        Outcomes.assertFailsAs(
+                Reason.CANCELLED,
+                LeaseFutures.blocking(
+                        lease,
+                        own -> {
+                            lease.cancel();
+                            throw late;
+                        },
+                        Runnable::run));
+        assertSame(late, reported.next());
+    }
+
+    @Test
     void aBlockedDependentDelaysNoOtherSleep() throws Exception {
         CountDownLatch blocked = new CountDownLatch(1);
         Semaphore release = new Semaphore(0);
