@@ -13,6 +13,7 @@ import dev.lease.tck.Driver.Shape;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
@@ -26,6 +27,7 @@ final class Nesting {
     private final Trial trial;
     private final List<Driver> drivers;
     private final CompletableFuture<Run> innermost = new CompletableFuture<>();
+    private final List<Run> levels = new CopyOnWriteArrayList<>();
     private final Lease lease;
     private final Run outer;
     private final Run inner;
@@ -38,6 +40,9 @@ final class Nesting {
         trial.given("the innermost run to start", innermost::isDone);
         this.inner = innermost.join();
         inner.awaitWork();
+        // A native cancel may be an interrupt, which must not find a level still starting the one inside it.
+        trial.given(
+                "every level to have started the next", () -> levels.stream().allMatch(Run::hasWork));
     }
 
     /** Sends a deadline and each kind of cancel in, and a value and a failure out. The first driver is outermost. */
@@ -122,6 +127,7 @@ final class Nesting {
     private Run prepare(int depth, Lease under) {
         Probe probe = trial.probe();
         Run run = trial.prepare(drivers.get(depth), under, probe);
+        levels.add(run);
         if (depth == drivers.size() - 1) {
             innermost.complete(run);
         } else {
