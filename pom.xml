@@ -24,9 +24,9 @@
     <module>lease-lint</module>
     <module>lease-bom</module>
     <module>examples</module>
-    <module>stress-tests</module>
-    <module>benchmarks</module>
-    <module>release-tests</module>
+    <module>verification/stress-tests</module>
+    <module>verification/benchmarks</module>
+    <module>verification/release-tests</module>
   </modules>
 
   <properties>
@@ -232,7 +232,7 @@
             <configuration>
               <skipAddTestSource>${junit-extension.skip}</skipAddTestSource>
               <sources>
-                <source>${project.basedir}/../compat-tests/src/extension/java</source>
+                <source>${maven.multiModuleProjectDirectory}/compat-tests/src/extension/java</source>
               </sources>
             </configuration>
           </execution>

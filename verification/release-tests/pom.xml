@@ -7,6 +7,7 @@
     <groupId>dev.lease</groupId>
     <artifactId>lease-parent</artifactId>
     <version>0.1.0-SNAPSHOT</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
   <artifactId>release-tests</artifactId>

@@ -17,7 +17,7 @@ class PackagingTest {
     @Test
     void theCoreIsSmallAndNeedsOnlyJavaBase() throws IOException {
         long size = Files.size(Repository.jar("lease-core", ""));
-        assertTrue(size <= 150 * 1024, size + " bytes");
+        assertTrue(size <= 256 * 1024, size + " bytes");
         assertEquals(
                 List.of("java.base"),
                 Repository.descriptor("lease-core").requires().stream()

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 
 /** The files of the repository that this test runs in. */
 final class Repository {
-    static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
+    static final Path ROOT = Path.of("../..").toAbsolutePath().normalize();
 
     private Repository() {}
 

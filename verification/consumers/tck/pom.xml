@@ -40,7 +40,7 @@
   </dependencies>
 
   <build>
-    <testSourceDirectory>../../examples/src/test/java/dev/lease/examples/adapter</testSourceDirectory>
+    <testSourceDirectory>../../../examples/src/test/java/dev/lease/examples/adapter</testSourceDirectory>
     <plugins>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>

@@ -59,10 +59,10 @@
   </dependencies>
 
   <build>
-    <sourceDirectory>../../examples/src/main/java</sourceDirectory>
+    <sourceDirectory>../../../examples/src/main/java</sourceDirectory>
     <resources>
       <resource>
-        <directory>../../examples/src/main/resources</directory>
+        <directory>../../../examples/src/main/resources</directory>
       </resource>
     </resources>
     <plugins>

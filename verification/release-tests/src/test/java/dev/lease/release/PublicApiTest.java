@@ -17,7 +17,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Compares what each jar exports with its listing in {@code api/}, so that any change shows in a diff. */
+/** Compares what each jar exports with its listing in {@code verification/api}, so that a change shows in a diff. */
 class PublicApiTest {
     @ParameterizedTest
     @MethodSource("dev.lease.release.Repository#published")
@@ -44,7 +44,7 @@ class PublicApiTest {
                         .forEach(member -> listing.append(member).append('\n'));
             }
         }
-        Repository.expect(Repository.ROOT.resolve("api/" + module + ".txt"), listing.toString());
+        Repository.expect(Repository.ROOT.resolve("verification/api/" + module + ".txt"), listing.toString());
     }
 
     /** Sorted, so that a class comes before those nested in it. */

@@ -7,20 +7,20 @@
     <groupId>dev.lease</groupId>
     <artifactId>lease-parent</artifactId>
     <version>0.1.0-SNAPSHOT</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
-  <artifactId>benchmarks</artifactId>
-  <name>Lease benchmarks</name>
-  <description>Measures Lease beside its peers. Not published.</description>
+  <artifactId>stress-tests</artifactId>
+  <name>Lease stress tests</name>
+  <description>Races under jcstress, and the soak. Not published.</description>
 
   <properties>
     <java.release>21</java.release>
     <oldest.jdk>[21,)</oldest.jdk>
     <junit-extension.skip>true</junit-extension.skip>
     <unpublished>true</unpublished>
-    <jmh.version>1.37</jmh.version>
-    <!-- A regular expression that picks rows of the report. -->
-    <bench.rows>.</bench.rows>
+    <jcstress.version>0.16</jcstress.version>
+    <soak.requests>10000000</soak.requests>
   </properties>
 
   <dependencies>
@@ -40,19 +40,24 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>io.grpc</groupId>
-      <artifactId>grpc-api</artifactId>
-      <version>${grpc.version}</version>
+      <groupId>dev.lease</groupId>
+      <artifactId>adapter-vertx</artifactId>
+      <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>io.netty</groupId>
-      <artifactId>netty-common</artifactId>
-      <version>4.2.20.Final</version>
+      <groupId>dev.lease</groupId>
+      <artifactId>adapter-pekko</artifactId>
+      <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>org.openjdk.jmh</groupId>
-      <artifactId>jmh-core</artifactId>
-      <version>${jmh.version}</version>
+      <groupId>dev.lease</groupId>
+      <artifactId>adapter-loom</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jcstress</groupId>
+      <artifactId>jcstress-core</artifactId>
+      <version>${jcstress.version}</version>
     </dependency>
   </dependencies>
 
@@ -63,11 +68,17 @@
         <configuration>
           <annotationProcessorPaths combine.children="append">
             <path>
-              <groupId>org.openjdk.jmh</groupId>
-              <artifactId>jmh-generator-annprocess</artifactId>
-              <version>${jmh.version}</version>
+              <groupId>org.openjdk.jcstress</groupId>
+              <artifactId>jcstress-core</artifactId>
+              <version>${jcstress.version}</version>
             </path>
           </annotationProcessorPaths>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <workingDirectory>${project.build.directory}</workingDirectory>
         </configuration>
       </plugin>
     </plugins>
@@ -81,7 +92,7 @@
       </properties>
     </profile>
     <profile>
-      <id>bench</id>
+      <id>races</id>
       <build>
         <plugins>
           <plugin>
@@ -89,7 +100,7 @@
             <artifactId>exec-maven-plugin</artifactId>
             <executions>
               <execution>
-                <id>bench</id>
+                <id>races</id>
                 <phase>package</phase>
                 <goals>
                   <goal>exec</goal>
@@ -97,7 +108,32 @@
                 <configuration>
                   <executable>java</executable>
                   <workingDirectory>${project.build.directory}</workingDirectory>
-                  <commandlineArgs>-classpath %classpath dev.lease.benchmarks.Report "${bench.rows}"</commandlineArgs>
+                  <commandlineArgs>-classpath %classpath dev.lease.stress.Races</commandlineArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <id>soak</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>soak</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>java</executable>
+                  <workingDirectory>${project.build.directory}</workingDirectory>
+                  <commandlineArgs>-Xmx64m -classpath %classpath dev.lease.stress.Soak ${soak.requests}</commandlineArgs>
                 </configuration>
               </execution>
             </executions>

@@ -7,19 +7,21 @@
     <groupId>dev.lease</groupId>
     <artifactId>lease-parent</artifactId>
     <version>0.1.0-SNAPSHOT</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
-  <artifactId>stress-tests</artifactId>
-  <name>Lease stress tests</name>
-  <description>Races under jcstress, and the soak. Not published.</description>
+  <artifactId>benchmarks</artifactId>
+  <name>Lease benchmarks</name>
+  <description>Measures Lease beside its peers. Not published.</description>
 
   <properties>
     <java.release>21</java.release>
     <oldest.jdk>[21,)</oldest.jdk>
     <junit-extension.skip>true</junit-extension.skip>
     <unpublished>true</unpublished>
-    <jcstress.version>0.16</jcstress.version>
-    <soak.requests>10000000</soak.requests>
+    <jmh.version>1.37</jmh.version>
+    <!-- A regular expression that picks rows of the report. -->
+    <bench.rows>.</bench.rows>
   </properties>
 
   <dependencies>
@@ -39,24 +41,19 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>dev.lease</groupId>
-      <artifactId>adapter-vertx</artifactId>
-      <version>${project.version}</version>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-api</artifactId>
+      <version>${grpc.version}</version>
     </dependency>
     <dependency>
-      <groupId>dev.lease</groupId>
-      <artifactId>adapter-pekko</artifactId>
-      <version>${project.version}</version>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-common</artifactId>
+      <version>4.2.20.Final</version>
     </dependency>
     <dependency>
-      <groupId>dev.lease</groupId>
-      <artifactId>adapter-loom</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.openjdk.jcstress</groupId>
-      <artifactId>jcstress-core</artifactId>
-      <version>${jcstress.version}</version>
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-core</artifactId>
+      <version>${jmh.version}</version>
     </dependency>
   </dependencies>
 
@@ -67,17 +64,11 @@
         <configuration>
           <annotationProcessorPaths combine.children="append">
             <path>
-              <groupId>org.openjdk.jcstress</groupId>
-              <artifactId>jcstress-core</artifactId>
-              <version>${jcstress.version}</version>
+              <groupId>org.openjdk.jmh</groupId>
+              <artifactId>jmh-generator-annprocess</artifactId>
+              <version>${jmh.version}</version>
             </path>
           </annotationProcessorPaths>
-        </configuration>
-      </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <workingDirectory>${project.build.directory}</workingDirectory>
         </configuration>
       </plugin>
     </plugins>
@@ -91,7 +82,7 @@
       </properties>
     </profile>
     <profile>
-      <id>races</id>
+      <id>bench</id>
       <build>
         <plugins>
           <plugin>
@@ -99,7 +90,7 @@
             <artifactId>exec-maven-plugin</artifactId>
             <executions>
               <execution>
-                <id>races</id>
+                <id>bench</id>
                 <phase>package</phase>
                 <goals>
                   <goal>exec</goal>
@@ -107,32 +98,7 @@
                 <configuration>
                   <executable>java</executable>
                   <workingDirectory>${project.build.directory}</workingDirectory>
-                  <commandlineArgs>-classpath %classpath dev.lease.stress.Races</commandlineArgs>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
-    <profile>
-      <id>soak</id>
-      <build>
-        <plugins>
-          <plugin>
-            <groupId>org.codehaus.mojo</groupId>
-            <artifactId>exec-maven-plugin</artifactId>
-            <executions>
-              <execution>
-                <id>soak</id>
-                <phase>package</phase>
-                <goals>
-                  <goal>exec</goal>
-                </goals>
-                <configuration>
-                  <executable>java</executable>
-                  <workingDirectory>${project.build.directory}</workingDirectory>
-                  <commandlineArgs>-Xmx64m -classpath %classpath dev.lease.stress.Soak ${soak.requests}</commandlineArgs>
+                  <commandlineArgs>-classpath %classpath dev.lease.benchmarks.Report "${bench.rows}"</commandlineArgs>
                 </configuration>
               </execution>
             </executions>
