@@ -21,6 +21,7 @@
     <module>adapter-loom</module>
     <module>adapter-grpc</module>
     <module>compat-tests</module>
+    <module>compat-drivers</module>
     <module>lease-lint</module>
     <module>lease-bom</module>
     <module>examples</module>
@@ -220,7 +221,7 @@
         </executions>
       </plugin>
       <plugin>
-        <!-- The TCK's tests depend on the adapters, so the adapters' tests get its JUnit extension as source. -->
+        <!-- The TCK depends on the core, so the core's tests get its JUnit extension as source, and so do the adapters'. -->
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>build-helper-maven-plugin</artifactId>
         <executions>

@@ -61,6 +61,11 @@
       </dependency>
       <dependency>
         <groupId>dev.lease</groupId>
+        <artifactId>compat-drivers</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.lease</groupId>
         <artifactId>lease-lint</artifactId>
         <version>${project.version}</version>
       </dependency>

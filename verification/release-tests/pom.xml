@@ -78,6 +78,12 @@
     </dependency>
     <dependency>
       <groupId>dev.lease</groupId>
+      <artifactId>compat-drivers</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.lease</groupId>
       <artifactId>lease-lint</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>

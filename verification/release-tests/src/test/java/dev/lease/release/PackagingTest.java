@@ -31,7 +31,8 @@ class PackagingTest {
     void eachJarIsAModuleNamedForItsRootPackageThatNeedsNoOtherAdapter(String module) {
         ModuleDescriptor descriptor = Repository.descriptor(module);
         // An Error Prone plug-in runs on javac's processor path and uses its internals, so it only reserves its name.
-        assertEquals(module.equals("lease-lint"), descriptor.isAutomatic());
+        // So do the drivers, which look for their runtimes on the class path.
+        assertEquals(List.of("lease-lint", "compat-drivers").contains(module), descriptor.isAutomatic());
         assertTrue(descriptor.packages().contains(descriptor.name()));
         descriptor.packages().forEach(name -> assertTrue(name.startsWith(descriptor.name()), name));
         descriptor

@@ -1,0 +1,5 @@
+/** The drivers for virtual threads. */
+@NullMarked
+package dev.lease.drivers.loom;
+
+import org.jspecify.annotations.NullMarked;

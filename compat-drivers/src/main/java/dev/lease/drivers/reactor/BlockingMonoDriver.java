@@ -1,0 +1,23 @@
+package dev.lease.drivers.reactor;
+
+import dev.lease.Lease;
+import dev.lease.reactor.ReactorLeases;
+import dev.lease.tck.Capability;
+import dev.lease.tck.Launch;
+import dev.lease.tck.Probe;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+final class BlockingMonoDriver extends ReactorDriver {
+    BlockingMonoDriver() {
+        super("blockingMono", Shape.BLOCKING);
+        lacks("a timeout comes from an enclosing deferMono", Capability.TIMEOUT);
+        lacks("only its twin interrupts", Capability.INTERRUPT);
+    }
+
+    @Override
+    protected Launch prepare(Lease lease, Probe probe) {
+        Scheduler scheduler = Schedulers.fromExecutor(probe.executor());
+        return subscribing(ReactorLeases.<String>blockingMono(lease, probe::block, scheduler), probe);
+    }
+}

@@ -1,0 +1,21 @@
+package dev.lease.drivers.reactor;
+
+import dev.lease.Lease;
+import dev.lease.reactor.ReactorLeases;
+import dev.lease.tck.Launch;
+import dev.lease.tck.Probe;
+import reactor.core.publisher.Flux;
+
+final class DeferFluxDriver extends ReactorDriver {
+    DeferFluxDriver() {
+        super("deferFlux", Shape.STREAM);
+    }
+
+    @Override
+    protected Launch prepare(Lease lease, Probe probe) {
+        Flux<String> deferred = probe.timeout()
+                .map(timeout -> ReactorLeases.deferFlux(lease, timeout, child -> flux(child, probe)))
+                .orElseGet(() -> ReactorLeases.deferFlux(lease, child -> flux(child, probe)));
+        return subscribing(deferred, probe);
+    }
+}

@@ -1,0 +1,5 @@
+/** The drivers for Reactor. */
+@NullMarked
+package dev.lease.drivers.reactor;
+
+import org.jspecify.annotations.NullMarked;

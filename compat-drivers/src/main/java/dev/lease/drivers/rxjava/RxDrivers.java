@@ -1,0 +1,222 @@
+package dev.lease.drivers.rxjava;
+
+import static dev.lease.tck.Capability.BACKPRESSURE;
+import static dev.lease.tck.Capability.CHILD_LEASE;
+import static dev.lease.tck.Capability.DISCARD;
+import static dev.lease.tck.Capability.INTERRUPT;
+import static dev.lease.tck.Capability.TIMEOUT;
+import static dev.lease.tck.Capability.VALUE;
+
+import dev.lease.Lease;
+import dev.lease.Registration;
+import dev.lease.rxjava.RxLeases;
+import dev.lease.tck.Driver;
+import dev.lease.tck.Launch;
+import dev.lease.tck.Probe;
+import dev.lease.tck.Work;
+import io.reactivex.rxjava3.core.Completable;
+import io.reactivex.rxjava3.core.Flowable;
+import io.reactivex.rxjava3.core.Maybe;
+import io.reactivex.rxjava3.core.Observable;
+import io.reactivex.rxjava3.core.Single;
+import io.reactivex.rxjava3.disposables.Disposable;
+import io.reactivex.rxjava3.functions.Function;
+import io.reactivex.rxjava3.plugins.RxJavaPlugins;
+import io.reactivex.rxjava3.schedulers.Schedulers;
+import java.util.function.Consumer;
+import org.reactivestreams.FlowAdapters;
+
+/** One driver for each code path of {@link RxLeases}. The sources are raw, so that late signals reach the adapter. */
+final class RxDrivers {
+    private static final String NO_CHILD = "it follows the caller's lease";
+    private static final String NO_TIMEOUT = "a timeout comes from a deferSingle around it";
+
+    private RxDrivers() {}
+
+    private static Flowable<String> flowable(Lease lease, Probe probe) {
+        return Flowable.fromPublisher(FlowAdapters.toPublisher(probe.publisher(lease)));
+    }
+
+    private static Single<String> single(Lease lease, Probe probe) {
+        return Single.unsafeCreate(observer -> {
+            Work work = probe.begin(lease);
+            observer.onSubscribe(Disposable.fromRunnable(work::stop));
+            work.reportTo(observer::onSuccess, observer::onError);
+        });
+    }
+
+    private static Launch subscribing(Flowable<String> stream) {
+        return Launch.subscribing(FlowAdapters.toFlowPublisher(stream));
+    }
+
+    private static Launch observing(Single<String> result) {
+        return ReceivingObserver.launch(result::subscribe);
+    }
+
+    abstract static class RxDriver extends Driver {
+        RxDriver(String name, Shape shape) {
+            super(name, shape);
+        }
+
+        @Override
+        protected final Registration watchErrors(Consumer<Throwable> sink) {
+            var previous = RxJavaPlugins.getErrorHandler();
+            RxJavaPlugins.setErrorHandler(sink::accept);
+            return () -> {
+                RxJavaPlugins.setErrorHandler(previous);
+                return true;
+            };
+        }
+    }
+
+    static final class RxBindFlowable extends RxDriver {
+        RxBindFlowable() {
+            super("RxJava bind(Flowable)", Shape.STREAM);
+            lacks(NO_CHILD, CHILD_LEASE, TIMEOUT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            return subscribing(RxLeases.bind(lease, flowable(lease, probe), probe::discard));
+        }
+    }
+
+    static final class RxBindSingle extends RxDriver {
+        RxBindSingle() {
+            super("RxJava bind(Single)", Shape.RESULT);
+            lacks(NO_CHILD, CHILD_LEASE, TIMEOUT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            return observing(RxLeases.bind(lease, single(lease, probe), probe::discard));
+        }
+    }
+
+    static final class RxDeferFlowable extends RxDriver {
+        RxDeferFlowable() {
+            super("RxJava deferFlowable", Shape.STREAM);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            Function<Lease, Flowable<String>> work = child -> flowable(child, probe);
+            return subscribing(probe.timeout()
+                    .map(timeout -> RxLeases.<String>deferFlowable(lease, timeout, work, probe::discard))
+                    .orElseGet(() -> RxLeases.deferFlowable(lease, work, probe::discard)));
+        }
+    }
+
+    static final class RxDeferObservable extends RxDriver {
+        RxDeferObservable() {
+            super("RxJava deferObservable", Shape.STREAM);
+            lacks("an Observable has no demand", BACKPRESSURE);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            Function<Lease, Observable<String>> work =
+                    child -> flowable(child, probe).toObservable();
+            Observable<String> stream = probe.timeout()
+                    .map(timeout -> RxLeases.<String>deferObservable(lease, timeout, work, probe::discard))
+                    .orElseGet(() -> RxLeases.deferObservable(lease, work, probe::discard));
+            return ReceivingObserver.launch(stream::subscribe);
+        }
+    }
+
+    static final class RxDeferSingle extends RxDriver {
+        RxDeferSingle() {
+            super("RxJava deferSingle", Shape.RESULT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            Function<Lease, Single<String>> work = child -> single(child, probe);
+            return observing(probe.timeout()
+                    .map(timeout -> RxLeases.<String>deferSingle(lease, timeout, work, probe::discard))
+                    .orElseGet(() -> RxLeases.deferSingle(lease, work, probe::discard)));
+        }
+    }
+
+    static final class RxDeferMaybe extends RxDriver {
+        RxDeferMaybe() {
+            super("RxJava deferMaybe", Shape.RESULT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            Function<Lease, Maybe<String>> work = child -> single(child, probe).toMaybe();
+            Maybe<String> result = probe.timeout()
+                    .map(timeout -> RxLeases.<String>deferMaybe(lease, timeout, work, probe::discard))
+                    .orElseGet(() -> RxLeases.deferMaybe(lease, work, probe::discard));
+            return ReceivingObserver.launch(result::subscribe);
+        }
+    }
+
+    static final class RxDeferCompletable extends RxDriver {
+        RxDeferCompletable() {
+            super("RxJava deferCompletable", Shape.RESULT);
+            lacks("a Completable has no value", VALUE, DISCARD);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            Function<Lease, Completable> work = child -> single(child, probe).ignoreElement();
+            Completable result = probe.timeout()
+                    .map(timeout -> RxLeases.deferCompletable(lease, timeout, work))
+                    .orElseGet(() -> RxLeases.deferCompletable(lease, work));
+            return ReceivingObserver.launch(result::subscribe);
+        }
+    }
+
+    static final class RxDeferFuture extends RxDriver {
+        RxDeferFuture() {
+            super("RxJava deferFuture", Shape.RESULT);
+            lacks(NO_TIMEOUT, TIMEOUT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            return observing(RxLeases.deferFuture(lease, probe::future, probe::discard));
+        }
+    }
+
+    static final class RxAwait extends RxDriver {
+        RxAwait() {
+            super("RxJava await", Shape.RESULT);
+            lacks(NO_CHILD, CHILD_LEASE, TIMEOUT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            return Launch.awaiting(() -> RxLeases.await(lease, single(lease, probe), probe::discard));
+        }
+    }
+
+    static final class RxBlocking extends RxDriver {
+        RxBlocking() {
+            super("RxJava blockingSingle", Shape.BLOCKING);
+            lacks(NO_TIMEOUT, TIMEOUT);
+            lacks("only its twin interrupts", INTERRUPT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            return observing(RxLeases.blockingSingle(
+                    lease, probe::block, Schedulers.from(probe.executor(), true), probe::discard));
+        }
+    }
+
+    static final class RxBlockingInterruptibly extends RxDriver {
+        RxBlockingInterruptibly() {
+            super("RxJava blockingSingleInterruptibly", Shape.BLOCKING);
+            lacks(NO_TIMEOUT, TIMEOUT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            return observing(RxLeases.blockingSingleInterruptibly(
+                    lease, probe::block, Schedulers.from(probe.executor()), probe::discard));
+        }
+    }
+}
