@@ -179,7 +179,8 @@ public final class DeadlinePolicy {
     }
 
     /**
-     * {@return a lease's time remaining less the allowance, which is positive; or empty if it has no deadline}
+     * {@return a lease's time remaining less the allowance, which is positive; or empty if it has no deadline} It is at
+     * most 2<sup>31</sup> - 1 ms, about 24 days, because servers on Node.js time a longer budget out at once.
      *
      * @param lease the lease of the outgoing call
      * @throws LeaseEndedException if the call must not be sent: the lease has ended, or the allowance uses up what it
@@ -194,7 +195,7 @@ public final class DeadlinePolicy {
         if (left.compareTo(allowance) <= 0) {
             throw tooLittleLeft(lease);
         }
-        return Optional.of(left.minus(allowance));
+        return Optional.ofNullable(shorter(left.minus(allowance), TimeoutHeader.LONGEST_SENT));
     }
 
     @Override

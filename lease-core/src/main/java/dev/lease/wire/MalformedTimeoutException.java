@@ -3,8 +3,8 @@ package dev.lease.wire;
 import java.io.Serial;
 
 /**
- * Says that a timeout header could not be read. The message names the header and the cause and repeats nothing of the
- * value, so it is safe to log and to send back.
+ * Says that a timeout header could not be read. The message names the header and the cause, and shows a form that
+ * works. It copies no text from the value, so it is safe to log and to send back.
  */
 public final class MalformedTimeoutException extends IllegalArgumentException {
     @Serial

@@ -104,6 +104,14 @@ class DeadlinePolicyTest {
     }
 
     @Test
+    void neverSendsMoreThanNodeCanTime(Lease parent) {
+        Lease year = parent.withTimeout(Duration.ofDays(365));
+        TWO_HEADERS.write(year, written::put);
+        assertEquals(Map.of("grpc-timeout", "2147483S", "connect-timeout-ms", "2147483647"), written);
+        assertEquals(Optional.of(ofMillis(Integer.MAX_VALUE)), STANDARD.budgetToSend(year));
+    }
+
+    @Test
     void writesNothingWithoutADeadline(Lease lease) {
         STANDARD.withDefault(ofSeconds(1)).write(lease, written::put);
         assertEquals(Map.of(), written);

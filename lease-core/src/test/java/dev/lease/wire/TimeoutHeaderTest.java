@@ -17,6 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvFileSource;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TimeoutHeaderTest {
     @ParameterizedTest
@@ -51,7 +52,7 @@ class TimeoutHeaderTest {
         assertEquals(longest, GRPC.parse("9223372036854775808n"));
         assertEquals(longest, CONNECT.parse("9".repeat(256)));
         assertEquals("99999999H", GRPC.format(ChronoUnit.FOREVER.getDuration()));
-        assertEquals("9999999999", CONNECT.format(ChronoUnit.FOREVER.getDuration()));
+        assertEquals("2147483647", CONNECT.format(ChronoUnit.FOREVER.getDuration()));
     }
 
     @Test
@@ -90,6 +91,73 @@ class TimeoutHeaderTest {
         assertEquals(header, error.header());
         assertTrue(message.contains(header.headerName()) && message.contains(cause), message);
         assertFalse(!value.isEmpty() && message.contains(value), message);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"2,500", "30,000", "120,500", "1,000,000", "1,00,000", "1500,00", " 2,500 ", "9000, 2,500"})
+    void aCommaThatMayBeInsideANumberIsRefused(String value) {
+        for (TimeoutHeader header : TimeoutHeader.values()) {
+            String message = assertThrows(MalformedTimeoutException.class, () -> header.parse(value))
+                    .getMessage();
+            assertTrue(message.contains("comma"), message);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            CONNECT | 2, 500         | 2
+            CONNECT | 500, 300       | 300
+            CONNECT | 5000,250       | 250
+            CONNECT | 250,5000       | 250
+            CONNECT | 900,50,7000    | 50
+            GRPC    | 2S,500m        | 500
+            """)
+    void aListThatCannotBeOneNumberGivesItsShortest(TimeoutHeader header, String value, long millis) {
+        assertEquals(Optional.of(Duration.ofMillis(millis)), header.parse(value));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            GRPC           | 5s         | 5S
+            GRPC           | 500ms      | 500m
+            GRPC           | 1.5S       | 1500m
+            GRPC           | "5S"       | 5S
+            GRPC           | '250m'     | 250m
+            GRPC           | 2 Minutes  | 2M
+            GRPC           | 1h         | 1H
+            GRPC           | 2,500m     | 2500m
+            GRPC           | 9S, 5s     | 5S
+            CONNECT        | 5s         | 5000
+            CONNECT        | 500ms      | 500
+            CONNECT        | 1.5S       | 1500
+            CONNECT        | "5000"     | 5000
+            ENVOY_UPSTREAM | 2,500      | 2500
+            ENVOY_EXPECTED | 1,000,000  | 1000000
+            """)
+    void aTypedValueIsRefusedWithTheFormThatWorks(TimeoutHeader header, String typed, String works) {
+        String message = assertThrows(MalformedTimeoutException.class, () -> header.parse(typed))
+                .getMessage();
+        assertTrue(message.endsWith("; write " + works), message);
+        assertTrue(header.parse(works).isPresent());
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            GRPC    | 5000
+            GRPC    | -5S
+            GRPC    | 0s
+            GRPC    | 999999999999h
+            GRPC    | 0.5ns
+            CONNECT | 5m
+            CONNECT | 2.000
+            CONNECT | 1500.5
+            CONNECT | 10us
+            CONNECT | soon
+            """)
+    void aValueOfUncertainMeaningGetsAnExampleAndNoGuess(TimeoutHeader header, String typed) {
+        String message = assertThrows(MalformedTimeoutException.class, () -> header.parse(typed))
+                .getMessage();
+        assertTrue(message.contains("; write for example "), message);
     }
 
     @Test

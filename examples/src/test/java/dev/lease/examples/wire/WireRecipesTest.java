@@ -100,6 +100,26 @@ class WireRecipesTest {
         assertEquals(Optional.of(Duration.ofMillis(1980)), received.remaining());
     }
 
+    @Test
+    void aServiceBehindEnvoyReadsOneHeaderAndWritesAnother() {
+        // snippet: wire-envoy
+        DeadlinePolicy incoming = DeadlinePolicy.standard()
+                .withHeaders(TimeoutHeader.ENVOY_EXPECTED, TimeoutHeader.GRPC)
+                .withCap(Duration.ofSeconds(30));
+        DeadlinePolicy outgoing =
+                DeadlinePolicy.standard().withHeaders(TimeoutHeader.ENVOY_UPSTREAM, TimeoutHeader.GRPC);
+        // end snippet
+
+        Map<String, List<String>> received =
+                Map.of("x-envoy-expected-rq-timeout-ms", List.of("15000"), "grpc-timeout", List.of("2S"));
+        Map<String, String> sent = new HashMap<>();
+        try (CancellableLease lease = incoming.derive(service, received.keySet(), received::get)) {
+            outgoing.write(lease, sent::put);
+        }
+
+        assertEquals(Map.of("x-envoy-upstream-rq-timeout-ms", "2000", "grpc-timeout", "2000000u"), sent);
+    }
+
     private static String get(HttpClient client, URI uri, String timeout) throws Exception {
         HttpRequest request = HttpRequest.newBuilder(uri)
                 .header("Grpc-Timeout", timeout)
