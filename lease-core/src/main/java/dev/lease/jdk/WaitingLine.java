@@ -1,0 +1,127 @@
+package dev.lease.jdk;
+
+import dev.lease.Deadline;
+import dev.lease.Lease;
+import dev.lease.LeaseClock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The waiters of a {@link LeaseLimiter}, and the choice of which to serve next. Every operation takes constant time. It
+ * is not thread-safe, and reads no clock.
+ */
+final class WaitingLine<P extends WaitingLine.Place<P>> {
+    /** How many of the newest waiters are searched for one that has time enough. */
+    private static final int SEARCHED = 32;
+
+    /** Each hold moves the averages by one part in this many. */
+    private static final int SMOOTHING = 32;
+
+    /** How many deviations above the mean a hold is allowed for. It covers 98% of exponentially distributed holds. */
+    private static final int MARGIN = 4;
+
+    private @Nullable P oldest;
+    private @Nullable P newest;
+    private int size;
+    private double meanHold;
+    private double holdDeviation;
+
+    /** A place in at most one line, once. */
+    static class Place<P extends Place<P>> {
+        final LeaseClock clock;
+        final @Nullable Deadline deadline;
+        final long since;
+
+        @Nullable
+        P older;
+
+        @Nullable
+        P newer;
+
+        Place(Lease lease) {
+            clock = lease.clock();
+            deadline = lease.deadline().orElse(null);
+            since = deadline == null ? 0 : clock.nanoTime();
+        }
+
+        /** A deadline on another clock cannot be judged, and counts as none. */
+        final long timeLeft(LeaseClock reader, long now) {
+            return deadline == null || clock != reader ? Long.MAX_VALUE : deadline.nanoTime() - now;
+        }
+    }
+
+    int size() {
+        return size;
+    }
+
+    @Nullable
+    P oldest() {
+        return oldest;
+    }
+
+    void add(P place) {
+        place.older = newest;
+        if (newest == null) {
+            oldest = place;
+        } else {
+            newest.newer = place;
+        }
+        newest = place;
+        size++;
+    }
+
+    /** False if it is not in the line. */
+    boolean remove(P place) {
+        P older = place.older;
+        P newer = place.newer;
+        if (older != null) {
+            older.newer = newer;
+        } else if (place == oldest) {
+            oldest = newer;
+        } else {
+            return false;
+        }
+        if (newer == null) {
+            newest = older;
+        } else {
+            newer.older = older;
+        }
+        place.older = null;
+        place.newer = null;
+        size--;
+        return true;
+    }
+
+    void noteHold(long nanos) {
+        holdDeviation += (Math.abs(nanos - meanHold) - holdDeviation) / SMOOTHING;
+        meanHold += (nanos - meanHold) / SMOOTHING;
+    }
+
+    /**
+     * The waiter to offer a permit to, or null if there is none. An oldest waiter that has expired is chosen too: it
+     * will decline, and so stops making the line look slow before its timer has run.
+     */
+    @Nullable
+    P choose(LeaseClock clock, long now) {
+        if (oldest == null) {
+            return null;
+        }
+        long left = oldest.timeLeft(clock, now);
+        return left <= 0 || now - oldest.since <= left ? oldest : newestWithTimeEnough(clock, now);
+    }
+
+    /** If none has enough, the one that has most. */
+    private @Nullable P newestWithTimeEnough(LeaseClock clock, long now) {
+        double enough = meanHold + MARGIN * holdDeviation;
+        P best = null;
+        long most = Long.MIN_VALUE;
+        P place = newest;
+        for (int i = 0; i < SEARCHED && place != null && most < enough; i++, place = place.older) {
+            long left = place.timeLeft(clock, now);
+            if (left > most) {
+                best = place;
+                most = left;
+            }
+        }
+        return best;
+    }
+}

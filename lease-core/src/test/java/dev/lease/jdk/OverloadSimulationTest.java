@@ -1,0 +1,143 @@
+package dev.lease.jdk;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.CancellableLease;
+import dev.lease.Lease;
+import dev.lease.ManualClock;
+import java.time.Duration;
+import java.util.Random;
+import java.util.function.ToDoubleFunction;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * The limiter in front of a service on virtual time: 8 permits, 20 ms of work on average, and requests that arrive at
+ * random whatever becomes of the others. Work that has started holds its permit to the end, even if it is late.
+ */
+class OverloadSimulationTest {
+    private static final int PERMITS = 8;
+    private static final double MEAN_WORK_MILLIS = 20;
+    private static final long WARM_UP = nanos(1000);
+    private static final long END = nanos(7000);
+
+    /** Distributions of milliseconds. The first three are for work, and have the same mean. */
+    enum Millis {
+        FIXED(random -> 20),
+        UNIFORM(random -> 5 + 30 * random.nextDouble()),
+        EXPONENTIAL(random -> 20 * random.nextExponential()),
+        ALL_200(random -> 200),
+        FROM_100_TO_1000(random -> 100 + 900 * random.nextDouble()),
+        SHORT_MEDIUM_OR_LONG(random -> new int[] {50, 200, 1000}[random.nextInt(3)]),
+        A_TENTH_HOPELESS(random -> random.nextInt(10) == 0 ? 10 : 200);
+
+        @SuppressWarnings("ImmutableEnumChecker") // they have no state
+        private final ToDoubleFunction<Random> draw;
+
+        Millis(ToDoubleFunction<Random> draw) {
+            this.draw = draw;
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "FIXED, ALL_200",
+        "UNIFORM, ALL_200",
+        "EXPONENTIAL, ALL_200",
+        "FIXED, SHORT_MEDIUM_OR_LONG",
+        "UNIFORM, SHORT_MEDIUM_OR_LONG",
+        "EXPONENTIAL, FROM_100_TO_1000",
+        "FIXED, A_TENTH_HOPELESS"
+    })
+    void atLeast95PercentOfCapacityIsUsefulAtEveryOverload(Millis work, Millis budgets) {
+        for (double load : new double[] {1.2, 1.5, 2, 4, 10}) {
+            double useful = new Service(work, budgets, true).run(load).usefulShare();
+            assertTrue(useful >= 0.95, useful + " of the capacity was useful at a load of " + load);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"FIXED, ALL_200, 0.9", "UNIFORM, FROM_100_TO_1000, 0.8", "EXPONENTIAL, ALL_200, 0.7"})
+    void belowCapacityEveryoneIsServedInOrder(Millis work, Millis budgets, double load) {
+        Service service = new Service(work, budgets, true).run(load);
+        assertTrue(service.waited > 100, "only " + service.waited + " had to wait");
+        assertEquals(service.arrived, service.served);
+        assertEquals(0, service.overtaken);
+    }
+
+    /** A limiter that cannot see the deadlines is a fair semaphore. This shows that the measure can tell them apart. */
+    @Test
+    void servingInOrderWastesNearlyEverythingAtTwiceTheCapacity() {
+        double useful = new Service(Millis.FIXED, Millis.ALL_200, false).run(2).usefulShare();
+        assertTrue(useful < 0.1, useful + " of the capacity was useful");
+    }
+
+    private static long nanos(double millis) {
+        return (long) (millis * 1e6);
+    }
+
+    private static final class Service {
+        private final ManualClock clock = new ManualClock();
+        private final Lease root = Lease.background(clock);
+        private final LeaseLimiter limiter = LeaseLimiter.of(PERMITS);
+        private final Random random = new Random(1);
+        private final Millis work;
+        private final Millis budgets;
+        private final boolean showDeadlines;
+
+        private int arrived;
+        private int waited;
+        private int served;
+        private int overtaken;
+        private int latestServed;
+        private long usefulNanos;
+
+        Service(Millis work, Millis budgets, boolean showDeadlines) {
+            this.work = work;
+            this.budgets = budgets;
+            this.showDeadlines = showDeadlines;
+        }
+
+        Service run(double load) {
+            while (clock.nanoTime() < END) {
+                arrive(++arrived);
+                clock.advance(Duration.ofNanos(nanos(random.nextExponential() * MEAN_WORK_MILLIS / PERMITS / load)));
+            }
+            clock.advance(Duration.ofMinutes(1));
+            assertEquals(PERMITS, limiter.available());
+            return this;
+        }
+
+        /** The share of all permits' time, after the warm-up, that went to answers that came in time. */
+        double usefulShare() {
+            return (double) usefulNanos / PERMITS / (END - WARM_UP);
+        }
+
+        private void arrive(int number) {
+            long budget = nanos(budgets.draw.applyAsDouble(random));
+            CancellableLease lease = showDeadlines ? root.withTimeout(Duration.ofNanos(budget)) : root.withCancel();
+            if (!showDeadlines) {
+                clock.schedule(clock.nanoTime() + budget, lease::cancel);
+            }
+            waited += limiter.available() == 0 ? 1 : 0;
+            var unused = limiter.acquireAsync(lease).thenAccept(permit -> serve(number, lease, permit));
+        }
+
+        private void serve(int number, CancellableLease lease, LeaseLimiter.Permit permit) {
+            served++;
+            overtaken += number < latestServed ? 1 : 0;
+            latestServed = Math.max(latestServed, number);
+            long start = clock.nanoTime();
+            long end = start + nanos(work.draw.applyAsDouble(random));
+            clock.schedule(end, () -> {
+                if (lease.isActive()) {
+                    usefulNanos += Math.max(0, Math.min(end, END) - Math.max(start, WARM_UP));
+                }
+                lease.close();
+                permit.close();
+            });
+        }
+    }
+}
