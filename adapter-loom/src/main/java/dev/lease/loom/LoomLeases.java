@@ -6,9 +6,12 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
+import dev.lease.jdk.LeaseProducer;
+import dev.lease.jdk.ProducerRun;
 import dev.lease.spi.InterruptFence;
 import java.time.Duration;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.Flow;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -210,6 +213,28 @@ public final class LoomLeases {
     public static <T extends @Nullable Object> T callInterruptibly(
             Lease parent, Duration timeout, LeaseTask<? extends T> task) throws InterruptedException {
         return LoomLeases.<T>call(parent, timeout, InterruptFence.<T>around(task));
+    }
+
+    /**
+     * {@return a publisher that runs blocking code on a new virtual thread for each subscriber, under a child lease of
+     * its own} The producer starts at subscription, waits in {@code emit} for demand, and is never interrupted.
+     * Cancelling the subscription ends the child, and {@code emit} then throws that ending.
+     *
+     * @param <T> the items' type
+     * @param parent the caller's lease, which is never ended from here
+     * @param producer emits the items; returning completes the stream, and throwing fails it
+     */
+    public static <T> Flow.Publisher<T> publisher(Lease parent, LeaseProducer<T> producer) {
+        requireNonNull(parent, "parent");
+        requireNonNull(producer, "producer");
+        return subscriber -> {
+            ProducerRun<T> run = new ProducerRun<>(producer, requireNonNull(subscriber, "subscriber"));
+            if (run.open()) {
+                RunningTask<@Nullable Void> task = LoomLeases.<@Nullable Void>start(parent, run);
+                run.onCancel(task::cancel);
+                var unused = task.toCompletableFuture().whenComplete((nothing, error) -> run.finish(error));
+            }
+        };
     }
 
     private static void throwIfInterrupted() throws InterruptedException {

@@ -12,6 +12,8 @@ import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.Registration;
+import dev.lease.jdk.LeaseIterable;
+import dev.lease.jdk.LeaseProducer;
 import dev.lease.jdk.RetryPolicy;
 import dev.lease.spi.InterruptFence;
 import java.time.Duration;
@@ -27,6 +29,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
+import reactor.util.concurrent.Queues;
 import reactor.util.context.ContextView;
 import reactor.util.retry.Retry;
 
@@ -288,6 +291,32 @@ public final class ReactorLeases {
     }
 
     /**
+     * {@return a {@code Flux} that runs blocking code on {@link Schedulers#boundedElastic()} for each subscription, under a
+     * child lease of its own} The producer starts at subscription, waits in {@code emit} for demand, and is never
+     * interrupted. It holds its thread until it returns. Cancelling the subscription ends the child, and {@code emit}
+     * then throws that ending.
+     *
+     * @param <T> the items' type
+     * @param parent the caller's lease, which is never ended from here
+     * @param producer emits the items; returning completes the stream, and throwing fails it
+     */
+    public static <T> Flux<T> blockingFlux(Lease parent, LeaseProducer<T> producer) {
+        return blockingFlux(parent, producer, Schedulers.boundedElastic());
+    }
+
+    /**
+     * {@return a {@link #blockingFlux(Lease, LeaseProducer) blockingFlux} on the given scheduler}
+     *
+     * @param <T> the items' type
+     * @param parent the caller's lease, which is never ended from here
+     * @param producer emits the items; returning completes the stream, and throwing fails it
+     * @param scheduler runs the producer, on a thread that may block
+     */
+    public static <T> Flux<T> blockingFlux(Lease parent, LeaseProducer<T> producer, Scheduler scheduler) {
+        return BlockingFlux.of(parent, producer, scheduler);
+    }
+
+    /**
      * Subscribes on this thread and blocks for the result. The lease's end or an interrupt cancels the source.
      *
      * @param <T> the value's type
@@ -320,6 +349,38 @@ public final class ReactorLeases {
             throws InterruptedException {
         return AwaitSubscriber.await(
                 requireNonNull(lease, "lease"), requireNonNull(source, "source"), requireNonNull(discard, "discard"));
+    }
+
+    /**
+     * Subscribes on this thread, for a {@code for} loop to read the items. The loop throws the lease's ending or the
+     * source's failure, and never looks complete when it was cut off: see {@link LeaseIterable}. It reads at most
+     * {@link Queues#SMALL_BUFFER_SIZE} items ahead.
+     *
+     * @param <T> the items' type
+     * @param lease covers the whole stream, and is never ended from here
+     * @param source the work
+     * @return the items, to be read once; closing it cancels the source
+     * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x
+     */
+    public static <T> LeaseIterable<T> iterate(Lease lease, Flux<T> source) {
+        return IteratingSubscriber.iterate(lease, source, Queues.SMALL_BUFFER_SIZE, null);
+    }
+
+    /**
+     * Like {@link #iterate(Lease, Flux)}, for items that are large or must be released.
+     *
+     * @param <T> the items' type
+     * @param lease covers the whole stream, and is never ended from here
+     * @param source the work
+     * @param readAhead the most items that are asked for and not yet read, from 1 to 1,048,576
+     * @param discard releases each item that arrived but will not be read
+     * @return the items, to be read once; closing it cancels the source
+     * @throws IllegalArgumentException if {@code readAhead} is out of range
+     * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x
+     */
+    public static <T> LeaseIterable<T> iterate(
+            Lease lease, Flux<T> source, int readAhead, Consumer<? super T> discard) {
+        return IteratingSubscriber.iterate(lease, source, readAhead, requireNonNull(discard, "discard"));
     }
 
     /**

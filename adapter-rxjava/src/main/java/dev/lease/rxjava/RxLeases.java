@@ -10,6 +10,8 @@ import dev.lease.LeaseClock;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseTask;
 import dev.lease.Registration;
+import dev.lease.jdk.LeaseIterable;
+import dev.lease.jdk.LeaseProducer;
 import dev.lease.jdk.RetryPolicy;
 import dev.lease.spi.InterruptFence;
 import io.reactivex.rxjava3.core.Completable;
@@ -717,6 +719,32 @@ public final class RxLeases {
     }
 
     /**
+     * {@return a {@code Flowable} that runs blocking code on {@link Schedulers#io()} for each subscription, under a
+     * child lease of its own} The producer starts at subscription, waits in {@code emit} for demand, and is never
+     * interrupted. It holds its thread until it returns. Cancelling the subscription ends the child, and {@code emit}
+     * then throws that ending.
+     *
+     * @param <T> the items' type
+     * @param parent the caller's lease, which is never ended from here
+     * @param producer emits the items; returning completes the stream, and throwing fails it
+     */
+    public static <T> Flowable<T> blockingFlowable(Lease parent, LeaseProducer<T> producer) {
+        return blockingFlowable(parent, producer, Schedulers.io());
+    }
+
+    /**
+     * {@return a {@link #blockingFlowable(Lease, LeaseProducer) blockingFlowable} on the given scheduler}
+     *
+     * @param <T> the items' type
+     * @param parent the caller's lease, which is never ended from here
+     * @param producer emits the items; returning completes the stream, and throwing fails it
+     * @param scheduler runs the producer, on a thread that may block
+     */
+    public static <T> Flowable<T> blockingFlowable(Lease parent, LeaseProducer<T> producer, Scheduler scheduler) {
+        return BlockingFlowable.of(parent, producer, scheduler);
+    }
+
+    /**
      * Subscribes on this thread and waits for the value. An unchecked failure of the source is thrown as it is.
      *
      * @param <T> the type of the values
@@ -784,6 +812,38 @@ public final class RxLeases {
      */
     public static void await(Lease lease, Completable source) throws InterruptedException {
         Awaiter.<Object>await(lease, requireNonNull(source, "source")::subscribe, Leftovers.IGNORE);
+    }
+
+    /**
+     * Subscribes on this thread, for a {@code for} loop to read the items. The loop throws the lease's ending or the
+     * source's failure, and never looks complete when it was cut off: see {@link LeaseIterable}. It reads at most
+     * {@link Flowable#bufferSize()} items ahead.
+     *
+     * @param <T> the items' type
+     * @param lease covers the whole stream, and is never ended from here
+     * @param source the work
+     * @return the items, to be read once; closing it cancels the source
+     * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x
+     */
+    public static <T> LeaseIterable<T> iterate(Lease lease, Flowable<T> source) {
+        return IteratingSubscriber.iterate(lease, source, Flowable.bufferSize(), null);
+    }
+
+    /**
+     * Like {@link #iterate(Lease, Flowable)}, for items that are large or must be released.
+     *
+     * @param <T> the items' type
+     * @param lease covers the whole stream, and is never ended from here
+     * @param source the work
+     * @param readAhead the most items that are asked for and not yet read, from 1 to 1,048,576
+     * @param discard releases each item that arrived but will not be read
+     * @return the items, to be read once; closing it cancels the source
+     * @throws IllegalArgumentException if {@code readAhead} is out of range
+     * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x
+     */
+    public static <T> LeaseIterable<T> iterate(
+            Lease lease, Flowable<T> source, int readAhead, Consumer<? super T> discard) {
+        return IteratingSubscriber.iterate(lease, source, readAhead, requireNonNull(discard, "discard"));
     }
 
     /**

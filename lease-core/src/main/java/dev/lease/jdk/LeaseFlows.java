@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.LeaseErrors;
 import java.time.Duration;
 import java.util.concurrent.Flow;
 import java.util.function.Consumer;
@@ -105,6 +106,38 @@ public final class LeaseFlows {
             Consumer<? super T> discard) {
         requireNonNull(timeout, "timeout");
         return perSubscriber(parent, lease -> lease.withTimeout(timeout), work, discard);
+    }
+
+    /**
+     * Subscribes on this thread, for a {@code for} loop to read the items. The loop throws the lease's ending or the
+     * source's failure, and never looks complete when it was cut off: see {@link LeaseIterable}. It reads at most
+     * {@link Flow#defaultBufferSize()} items ahead. A failure that the loop does not reach goes to {@link LeaseErrors}.
+     *
+     * @param <T> the items' type
+     * @param lease covers the whole stream, and is never ended from here
+     * @param source the work
+     * @return the items, to be read once; closing it cancels the source
+     * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x
+     */
+    public static <T> LeaseIterable<T> iterate(Lease lease, Flow.Publisher<? extends T> source) {
+        return LeaseIterable.<T>of(lease, source, Flow.defaultBufferSize(), null, LeaseErrors::report);
+    }
+
+    /**
+     * Like {@link #iterate(Lease, Flow.Publisher)}, for items that are large or must be released.
+     *
+     * @param <T> the items' type
+     * @param lease covers the whole stream, and is never ended from here
+     * @param source the work
+     * @param readAhead the most items that are asked for and not yet read, from 1 to 1,048,576
+     * @param discard releases each item that arrived but will not be read
+     * @return the items, to be read once; closing it cancels the source
+     * @throws IllegalArgumentException if {@code readAhead} is out of range
+     * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x
+     */
+    public static <T> LeaseIterable<T> iterate(
+            Lease lease, Flow.Publisher<? extends T> source, int readAhead, Consumer<? super T> discard) {
+        return LeaseIterable.<T>of(lease, source, readAhead, requireNonNull(discard, "discard"), LeaseErrors::report);
     }
 
     private static <T> Flow.Publisher<T> perSubscriber(

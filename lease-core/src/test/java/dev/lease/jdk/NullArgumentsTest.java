@@ -68,6 +68,7 @@ class NullArgumentsTest {
                         HttpRequest.class,
                         HttpRequest.newBuilder(server.uri("http", "/")).build()),
                 entry(Throwable.class, new IOException()),
+                entry(int.class, 1),
                 entry(long.class, 1L));
         int checked = 0;
         for (Method method : type.getDeclaredMethods()) {
