@@ -1,18 +1,24 @@
 package dev.lease.jdk;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lease.CancellableLease;
+import dev.lease.Deadline;
+import dev.lease.Ending;
 import dev.lease.Lease;
-import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The future that a consumer holds for one run of some work. */
-final class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T> {
+class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T> {
     /*
      * The binding picks among the lease, the work and the consumer. But the consumer can complete this future without
      * asking the binding, so an outcome is delivered only if it wins the binding and then the future.
@@ -23,7 +29,7 @@ final class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T>
 
     final Binding binding;
 
-    private BoundFuture(Lease lease, @Nullable CancellableLease owned) {
+    BoundFuture(Lease lease, @Nullable CancellableLease owned) {
         binding = owned == null
                 ? Binding.observing(lease, this::completeExceptionally)
                 : Binding.owning(owned, this::completeExceptionally);
@@ -38,26 +44,51 @@ final class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T>
         return new BoundFuture<>(child, child);
     }
 
-    /** Runs a task that has waited in a queue. Dependents run after it, with the thread's own lease current. */
-    void run(LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        if (binding.check()) {
-            T value;
-            try (Registration stay = binding.lease().makeCurrent()) {
-                value = task.call(binding.lease());
-            } catch (InterruptedException interrupt) {
-                if (binding.check() && binding.cancel(Reason.CANCELLED, interrupt)) {
-                    completeExceptionally(interrupt);
-                }
-                Thread.currentThread().interrupt(); // it was meant for the executor's thread
-                return;
+    static <T extends @Nullable Object> CompletableFuture<T> bind(
+            Lease lease, CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard) {
+        BoundFuture<T> result = observing(lease);
+        result.follow(stage, owned, discard);
+        result.binding.start();
+        return result;
+    }
+
+    static <T extends @Nullable Object> CompletableFuture<T> defer(
+            CancellableLease child,
+            Function<? super Lease, ? extends CompletionStage<? extends T>> work,
+            Consumer<? super T> discard) {
+        requireNonNull(work, "work");
+        requireNonNull(discard, "discard");
+        BoundFuture<T> result = owning(child);
+        if (result.binding.start()) {
+            try {
+                result.follow(requireNonNull(work.apply(child), "the work returned null"), true, discard);
             } catch (Throwable error) {
-                fail(error);
-                return;
-            }
-            if (!trySucceed(value)) {
-                LateOutcomes.<T>discard(value, discard);
+                result.fail(error);
             }
         }
+        return result;
+    }
+
+    static CompletableFuture<@Nullable Void> sleep(Lease lease, Duration duration) {
+        Deadline due = Deadline.after(lease.clock(), duration);
+        BoundFuture<@Nullable Void> result = observing(lease);
+        if (due.isExpired()) {
+            result.trySucceed(null);
+        } else if (result.binding.start()) {
+            result.binding.onStop(lease.clock().schedule(due.nanoTime(), () -> result.trySucceed(null))::remove);
+        }
+        return result;
+    }
+
+    static CompletableFuture<Ending> endingOf(Lease lease) {
+        CompletableFuture<Ending> done = new CompletableFuture<>();
+        Registration listening = lease.onEnd(done::complete);
+        var unused = done.handle((ending, error) -> listening.remove());
+        return done;
+    }
+
+    private void follow(CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard) {
+        Stages.<T>follow(stage, owned, discard, binding::onStop, this::trySucceed, this::tryFail);
     }
 
     void fail(Throwable error) {

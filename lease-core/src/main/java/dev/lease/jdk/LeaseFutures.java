@@ -4,25 +4,18 @@ import static dev.lease.jdk.LeaseBlocking.child;
 import static dev.lease.jdk.LeaseBlocking.interruptible;
 import static java.util.Objects.requireNonNull;
 
-import dev.lease.CancellableLease;
-import dev.lease.Deadline;
 import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseTask;
-import dev.lease.Registration;
-import dev.lease.spi.BlockingResult;
-import dev.lease.spi.Cancellations;
 import dev.lease.spi.InterruptFence;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +28,10 @@ import org.jspecify.annotations.Nullable;
  * <p>Its dependents run on the thread that completes it, which may be the one that ends the lease or a timer's. A
  * failure of the work that comes too late goes to {@link dev.lease.LeaseErrors}, unless the cancellation provoked it or
  * the work is shared.
+ *
+ * <p>The caller's lease is never ended from here. A {@code timeout} counts from the call, and never outlasts the
+ * caller's deadline. A {@code discard} hook receives a non-null value that came too late to be delivered, and what it
+ * throws goes to {@code LeaseErrors}.
  */
 public final class LeaseFutures {
     private LeaseFutures() {}
@@ -48,12 +45,12 @@ public final class LeaseFutures {
      * number of times.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param stage the work
      */
     public static <T extends @Nullable Object> CompletableFuture<T> bind(
             Lease lease, CompletionStage<? extends T> stage) {
-        return bind(lease, stage, false, LateOutcomes.DROP);
+        return BoundFuture.bind(lease, stage, false, LateOutcomes.DROP);
     }
 
     /**
@@ -61,13 +58,13 @@ public final class LeaseFutures {
      * cannot be stopped, and whose result is the caller's alone.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param stage the work
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T extends @Nullable Object> CompletableFuture<T> bind(
             Lease lease, CompletionStage<? extends T> stage, Consumer<? super T> discard) {
-        return bind(lease, stage, false, discard);
+        return BoundFuture.bind(lease, stage, false, discard);
     }
 
     /**
@@ -77,12 +74,12 @@ public final class LeaseFutures {
      * {@link #defer(Lease, Function) defer}.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param stage the work
      */
     public static <T extends @Nullable Object> CompletableFuture<T> bindOwned(
             Lease lease, CompletionStage<? extends T> stage) {
-        return bind(lease, stage, true, LateOutcomes.DROP);
+        return BoundFuture.bind(lease, stage, true, LateOutcomes.DROP);
     }
 
     /**
@@ -90,13 +87,13 @@ public final class LeaseFutures {
      * cancelled, {@code complete} returns false to its producer, which must release that value itself.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param stage the work
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T extends @Nullable Object> CompletableFuture<T> bindOwned(
             Lease lease, CompletionStage<? extends T> stage, Consumer<? super T> discard) {
-        return bind(lease, stage, true, discard);
+        return BoundFuture.bind(lease, stage, true, discard);
     }
 
     /**
@@ -108,7 +105,7 @@ public final class LeaseFutures {
      * return {@code bind(lease, shared)}.
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work starts the work, on this thread
      */
     public static <T extends @Nullable Object> CompletableFuture<T> defer(
@@ -120,23 +117,23 @@ public final class LeaseFutures {
      * {@return a {@link #defer(Lease, Function) defer} with a discard hook}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work starts the work, on this thread
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T extends @Nullable Object> CompletableFuture<T> defer(
             Lease parent,
             Function<? super Lease, ? extends CompletionStage<? extends T>> work,
             Consumer<? super T> discard) {
-        return start(child(parent, null), work, discard);
+        return BoundFuture.defer(child(parent, null), work, discard);
     }
 
     /**
      * {@return a {@link #defer(Lease, Function) defer} whose child has a timeout}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from this call
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work starts the work, on this thread
      */
     public static <T extends @Nullable Object> CompletableFuture<T> defer(
@@ -148,17 +145,17 @@ public final class LeaseFutures {
      * {@return a {@link #defer(Lease, Function) defer} with a timeout and a discard hook}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from this call
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work starts the work, on this thread
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T extends @Nullable Object> CompletableFuture<T> defer(
             Lease parent,
             Duration timeout,
             Function<? super Lease, ? extends CompletionStage<? extends T>> work,
             Consumer<? super T> discard) {
-        return start(child(parent, requireNonNull(timeout, "timeout")), work, discard);
+        return BoundFuture.defer(child(parent, requireNonNull(timeout, "timeout")), work, discard);
     }
 
     /**
@@ -166,10 +163,13 @@ public final class LeaseFutures {
      * also {@link Lease#current()} there. The task is skipped if the child ends while it is queued, and is never
      * interrupted. The executor's rejection fails the result.
      *
+     * <p>If the executor is a service that stops without running the task, the child ends as {@code SHUTDOWN}: at once
+     * under a wrapper from {@link LeaseExecutors}, and otherwise within a second of the service's termination.
+     *
      * <p>The result fails as soon as the child ends, when the task may still be running.
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work
      * @param executor runs the task
      */
@@ -182,22 +182,22 @@ public final class LeaseFutures {
      * {@return a {@link #blocking(Lease, LeaseTask, Executor) blocking} with a discard hook}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work
      * @param executor runs the task
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T extends @Nullable Object> CompletableFuture<T> blocking(
             Lease parent, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
-        return submit(child(parent, null), task, executor, discard);
+        return BlockingTask.submit(child(parent, null), task, executor, discard);
     }
 
     /**
      * {@return a {@link #blocking(Lease, LeaseTask, Executor) blocking} whose child has a timeout}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from this call
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param task the blocking work
      * @param executor runs the task
      */
@@ -210,11 +210,11 @@ public final class LeaseFutures {
      * {@return a {@link #blocking(Lease, LeaseTask, Executor) blocking} with a timeout and a discard hook}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from this call
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param task the blocking work
      * @param executor runs the task
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T extends @Nullable Object> CompletableFuture<T> blocking(
             Lease parent,
@@ -222,7 +222,7 @@ public final class LeaseFutures {
             LeaseTask<? extends T> task,
             Executor executor,
             Consumer<? super T> discard) {
-        return submit(child(parent, requireNonNull(timeout, "timeout")), task, executor, discard);
+        return BlockingTask.submit(child(parent, requireNonNull(timeout, "timeout")), task, executor, discard);
     }
 
     /**
@@ -231,7 +231,7 @@ public final class LeaseFutures {
      * see {@link InterruptFence}.
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work
      * @param executor runs the task
      */
@@ -244,14 +244,14 @@ public final class LeaseFutures {
      * {@return a {@link #blockingInterruptibly(Lease, LeaseTask, Executor) blockingInterruptibly} with a discard hook}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work
      * @param executor runs the task
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T extends @Nullable Object> CompletableFuture<T> blockingInterruptibly(
             Lease parent, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
-        return submit(child(parent, null), interruptible(task), executor, discard);
+        return BlockingTask.submit(child(parent, null), interruptible(task), executor, discard);
     }
 
     /**
@@ -259,8 +259,8 @@ public final class LeaseFutures {
      * timeout}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from this call
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param task the blocking work
      * @param executor runs the task
      */
@@ -274,11 +274,11 @@ public final class LeaseFutures {
      * discard hook}
      *
      * @param <T> the result's type
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from this call
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param task the blocking work
      * @param executor runs the task
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T extends @Nullable Object> CompletableFuture<T> blockingInterruptibly(
             Lease parent,
@@ -286,7 +286,8 @@ public final class LeaseFutures {
             LeaseTask<? extends T> task,
             Executor executor,
             Consumer<? super T> discard) {
-        return submit(child(parent, requireNonNull(timeout, "timeout")), interruptible(task), executor, discard);
+        return BlockingTask.submit(
+                child(parent, requireNonNull(timeout, "timeout")), interruptible(task), executor, discard);
     }
 
     /**
@@ -294,7 +295,7 @@ public final class LeaseFutures {
      * of the work is thrown as it is.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param stage the work
      * @return the work's value
      * @throws dev.lease.LeaseEndedException if the lease ended first
@@ -303,36 +304,36 @@ public final class LeaseFutures {
      */
     public static <T extends @Nullable Object> T await(Lease lease, CompletionStage<? extends T> stage)
             throws InterruptedException {
-        return await(lease, stage, false, LateOutcomes.DROP);
+        return FutureWaits.awaitStage(lease, stage, false, LateOutcomes.DROP);
     }
 
     /**
      * Like {@link #await(Lease, CompletionStage) await}, with a discard hook.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param stage the work
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      * @return the work's value
      * @throws InterruptedException if this thread was interrupted first
      */
     public static <T extends @Nullable Object> T await(
             Lease lease, CompletionStage<? extends T> stage, Consumer<? super T> discard) throws InterruptedException {
-        return await(lease, stage, false, discard);
+        return FutureWaits.awaitStage(lease, stage, false, discard);
     }
 
     /**
      * Same as {@link #await(Lease, CompletionStage) await}, for the class that is both a stage and a future.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param future the work
      * @return the work's value
      * @throws InterruptedException if this thread was interrupted first
      */
     public static <T extends @Nullable Object> T await(Lease lease, CompletableFuture<? extends T> future)
             throws InterruptedException {
-        return await(lease, requireNonNull(future, "future"), false, LateOutcomes.DROP);
+        return FutureWaits.awaitStage(lease, requireNonNull(future, "future"), false, LateOutcomes.DROP);
     }
 
     /**
@@ -341,14 +342,14 @@ public final class LeaseFutures {
      * ForkJoinTask} may be running in that call, and would see it.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param future the work
      * @return the work's value
      * @throws InterruptedException if this thread was interrupted first
      */
     public static <T extends @Nullable Object> T await(Lease lease, Future<? extends T> future)
             throws InterruptedException {
-        return awaitFuture(lease, future, false);
+        return FutureWaits.awaitFuture(lease, future, false);
     }
 
     /**
@@ -356,7 +357,7 @@ public final class LeaseFutures {
      * or this thread is interrupted.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param stage the work
      * @return the work's value
      * @throws dev.lease.LeaseEndedException if the lease ended first
@@ -365,50 +366,50 @@ public final class LeaseFutures {
      */
     public static <T extends @Nullable Object> T awaitOwned(Lease lease, CompletionStage<? extends T> stage)
             throws InterruptedException {
-        return await(lease, stage, true, LateOutcomes.DROP);
+        return FutureWaits.awaitStage(lease, stage, true, LateOutcomes.DROP);
     }
 
     /**
      * Like {@link #awaitOwned(Lease, CompletionStage) awaitOwned}, with a discard hook.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param stage the work
-     * @param discard releases a non-null value that came too late to be delivered
+     * @param discard releases a late value
      * @return the work's value
      * @throws InterruptedException if this thread was interrupted first
      */
     public static <T extends @Nullable Object> T awaitOwned(
             Lease lease, CompletionStage<? extends T> stage, Consumer<? super T> discard) throws InterruptedException {
-        return await(lease, stage, true, discard);
+        return FutureWaits.awaitStage(lease, stage, true, discard);
     }
 
     /**
      * Same as {@link #awaitOwned(Lease, CompletionStage) awaitOwned}, for the class that is both a stage and a future.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param future the work
      * @return the work's value
      * @throws InterruptedException if this thread was interrupted first
      */
     public static <T extends @Nullable Object> T awaitOwned(Lease lease, CompletableFuture<? extends T> future)
             throws InterruptedException {
-        return await(lease, requireNonNull(future, "future"), true, LateOutcomes.DROP);
+        return FutureWaits.awaitStage(lease, requireNonNull(future, "future"), true, LateOutcomes.DROP);
     }
 
     /**
      * Like {@link #awaitOwned(Lease, CompletionStage) awaitOwned}, for any {@code Future}.
      *
      * @param <T> the result's type
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param future the work
      * @return the work's value
      * @throws InterruptedException if this thread was interrupted first
      */
     public static <T extends @Nullable Object> T awaitOwned(Lease lease, Future<? extends T> future)
             throws InterruptedException {
-        return awaitFuture(lease, future, true);
+        return FutureWaits.awaitFuture(lease, future, true);
     }
 
     /**
@@ -418,10 +419,7 @@ public final class LeaseFutures {
      * @param lease the lease to follow
      */
     public static CompletableFuture<Ending> done(Lease lease) {
-        CompletableFuture<Ending> done = new CompletableFuture<>();
-        Registration listening = requireNonNull(lease, "lease").onEnd(done::complete);
-        var unused = done.handle((ending, error) -> listening.remove());
-        return done;
+        return BoundFuture.endingOf(requireNonNull(lease, "lease"));
     }
 
     /**
@@ -431,152 +429,6 @@ public final class LeaseFutures {
      * @param duration the delay; zero or negative for none
      */
     public static CompletableFuture<@Nullable Void> sleep(Lease lease, Duration duration) {
-        Deadline due = Deadline.after(requireNonNull(lease, "lease").clock(), requireNonNull(duration, "duration"));
-        BoundFuture<@Nullable Void> result = BoundFuture.observing(lease);
-        if (due.isExpired()) {
-            result.trySucceed(null);
-        } else if (result.binding.start()) {
-            result.binding.onStop(lease.clock().schedule(due.nanoTime(), () -> result.trySucceed(null))::remove);
-        }
-        return result;
-    }
-
-    private static <T extends @Nullable Object> CompletableFuture<T> bind(
-            Lease lease, CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard) {
-        BoundFuture<T> result = BoundFuture.observing(lease);
-        LeaseFutures.<T>follow(stage, owned, discard, result.binding::onStop, result::trySucceed, result::tryFail);
-        result.binding.start();
-        return result;
-    }
-
-    private static <T extends @Nullable Object> CompletableFuture<T> start(
-            CancellableLease child,
-            Function<? super Lease, ? extends CompletionStage<? extends T>> work,
-            Consumer<? super T> discard) {
-        requireNonNull(work, "work");
-        requireNonNull(discard, "discard");
-        BoundFuture<T> result = BoundFuture.owning(child);
-        if (result.binding.start()) {
-            try {
-                CompletionStage<? extends T> stage = requireNonNull(work.apply(child), "the work returned null");
-                LeaseFutures.<T>follow(
-                        stage, true, discard, result.binding::onStop, result::trySucceed, result::tryFail);
-            } catch (Throwable error) {
-                result.fail(error);
-            }
-        }
-        return result;
-    }
-
-    private static <T extends @Nullable Object> CompletableFuture<T> submit(
-            CancellableLease child, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
-        requireNonNull(task, "task");
-        requireNonNull(executor, "executor");
-        requireNonNull(discard, "discard");
-        BoundFuture<T> result = BoundFuture.owning(child);
-        if (result.binding.start()) {
-            try {
-                // Marked as a future's own step, so that one of LeaseExecutors does not drop it for some other lease.
-                executor.execute(
-                        (Runnable & CompletableFuture.AsynchronousCompletionTask) () -> result.run(task, discard));
-            } catch (Throwable rejection) {
-                result.fail(rejection);
-            }
-        }
-        return result;
-    }
-
-    private static <T extends @Nullable Object> T await(
-            Lease lease, CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard)
-            throws InterruptedException {
-        BlockingResult<T> result = new BlockingResult<>(lease);
-        boolean interrupted = Thread.currentThread().isInterrupted();
-        LeaseFutures.<T>follow(
-                stage,
-                owned,
-                discard,
-                result::onStop,
-                value -> !interrupted && result.succeed(value),
-                error -> !interrupted && result.fail(error));
-        result.start();
-        return result.await();
-    }
-
-    @SuppressWarnings("unchecked") // a future that is also a stage has one result
-    private static <T extends @Nullable Object> T awaitFuture(Lease lease, Future<? extends T> future, boolean owned)
-            throws InterruptedException {
-        if (requireNonNull(future, "future") instanceof CompletionStage) {
-            return await(lease, (CompletionStage<? extends T>) future, owned, LateOutcomes.DROP);
-        }
-        BlockingResult<T> result = new BlockingResult<>(lease);
-        if (owned) {
-            result.onStop(() -> future.cancel(true));
-        }
-        if (result.start()) {
-            try {
-                T value;
-                try (InterruptFence fence = InterruptFence.open(result.lease())) {
-                    value = future.get();
-                }
-                result.succeed(value);
-            } catch (InterruptedException interrupt) {
-                if (result.lease().isActive()) {
-                    Thread.currentThread().interrupt(); // not the fence's, so await() must see it
-                }
-            } catch (ExecutionException | RuntimeException | Error error) {
-                Throwable failure = unwrap(error, ExecutionException.class);
-                if (!result.fail(failure) && owned) {
-                    Cancellations.reportUnlessProvoked(failure);
-                }
-            }
-        }
-        return result.await();
-    }
-
-    /** Offers a stage's outcome to a consumer, which says whether it took it. */
-    @SuppressWarnings("unchecked") // anyOf forgets the type
-    private static <T extends @Nullable Object> void follow(
-            CompletionStage<? extends T> stage,
-            boolean owned,
-            Consumer<? super T> discard,
-            Consumer<Runnable> onStop,
-            Predicate<T> succeed,
-            Predicate<Throwable> fail) {
-        CompletionStage<? extends T> source = requireNonNull(stage, "stage");
-        boolean shared = requireNonNull(discard, "discard") == LateOutcomes.DROP && !owned;
-        if (owned) {
-            onStop.accept(() -> cancel(stage));
-        } else if (shared && stage instanceof CompletableFuture<?> future) {
-            // A callback cannot be removed from a future, but anyOf unlinks itself from the one that lost.
-            CompletableFuture<Boolean> givenUp = new CompletableFuture<>();
-            source = (CompletionStage<? extends T>) CompletableFuture.anyOf(future, givenUp);
-            onStop.accept(() -> givenUp.complete(true));
-        }
-        var unused = source.handle((value, error) -> {
-            if (error == null) {
-                if (!succeed.test(value)) {
-                    LateOutcomes.<T>discard(value, discard);
-                }
-            } else {
-                Throwable failure = unwrap(error, CompletionException.class);
-                if (!fail.test(failure) && !shared) {
-                    Cancellations.reportUnlessProvoked(failure);
-                }
-            }
-            return null;
-        });
-    }
-
-    private static void cancel(CompletionStage<?> stage) {
-        try {
-            stage.toCompletableFuture().cancel(true);
-        } catch (UnsupportedOperationException ignored) {
-            // A stage need not be cancellable. Its outcome is discarded when it comes.
-        }
-    }
-
-    static Throwable unwrap(Throwable error, Class<?> wrapper) {
-        Throwable cause = error.getCause();
-        return cause != null && wrapper.isInstance(error) ? cause : error;
+        return BoundFuture.sleep(requireNonNull(lease, "lease"), requireNonNull(duration, "duration"));
     }
 }

@@ -2,188 +2,69 @@ package dev.lease.jdk;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.Reason;
-import dev.lease.spi.Binding;
-import dev.lease.spi.Cancellations;
-import java.util.List;
-import java.util.Set;
-import java.util.concurrent.AbstractExecutorService;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.FutureTask;
+import java.util.concurrent.Future;
 import java.util.concurrent.RunnableFuture;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** The service of {@link LeaseExecutors#propagating(ExecutorService)}. */
-final class PropagatingService extends AbstractExecutorService {
+final class PropagatingService extends WrappingService {
     /*
-     * A task's binding picks among the lease, the outcome and cancel(), and only then is its future completed.
-     *
-     * A task is `unfinished`, and listens to its lease, from execute() until it is done. A completion service (as in
-     * invokeAny) hides the task from execute() inside a future of its own, which may be rejected or skipped without the
-     * task being told. So a hidden task joins only when it runs, and get() asks the lease before it waits.
+     * A completion service, as in invokeAny, asks newTaskFor for a task and then gives execute() a future of its own
+     * with that task hidden inside. It does both on one thread with nothing between, so `JUST_MADE` pairs the two.
      */
 
-    private final ExecutorService service;
-    private final Set<Task<?>> unfinished = ConcurrentHashMap.newKeySet();
-    private volatile boolean stopping;
+    private static final ThreadLocal<@Nullable SubmittedTask<?>> JUST_MADE = new ThreadLocal<>();
 
     PropagatingService(ExecutorService service) {
-        this.service = service;
+        super(service);
     }
 
     @Override
-    public void execute(Runnable command) {
-        if (!(command instanceof Task<?> task)) {
-            LeaseExecutors.execute(Lease.current(), command, service);
-        } else if (task.join()) {
+    public void execute(Runnable task) {
+        SubmittedTask<?> made = JUST_MADE.get();
+        JUST_MADE.set(null);
+        if (task instanceof SubmittedTask<?> submitted) {
+            submit(submitted, task);
+        } else if (made != null && !made.isDone() && Carrier.isOfCompletionService(task)) {
+            made.announceBy((Future<?>) task);
+            submit(made, task);
+        } else {
+            Carrier carrier = Carrier.unlessEnded(Lease.current(), task);
+            shutdown.notice(task);
+            carrier.handTo(service);
+        }
+    }
+
+    private void submit(SubmittedTask<?> submitted, Runnable queued) {
+        shutdown.notice(submitted);
+        if (submitted.start()) {
             try {
-                service.execute(task);
+                service.execute(Carrier.always(Lease.background(), queued)); // the task has its own lease
             } catch (Throwable rejection) {
-                task.cancel(false);
+                submitted.cancel(false);
                 throw rejection;
             }
         }
     }
 
     @Override
-    protected <T extends @Nullable Object> RunnableFuture<T> newTaskFor(Callable<T> callable) {
-        return new Task<>(requireNonNull(callable, "task"), Lease.current().withCancel());
+    protected <T extends @Nullable Object> RunnableFuture<T> newTaskFor(Callable<T> task) {
+        return newTask(requireNonNull(task, "task"), task);
     }
 
     @Override
-    protected <T extends @Nullable Object> RunnableFuture<T> newTaskFor(Runnable runnable, T value) {
-        return newTaskFor(Executors.callable(runnable, value));
+    protected <T extends @Nullable Object> RunnableFuture<T> newTaskFor(Runnable task, T value) {
+        return newTask(Executors.callable(requireNonNull(task, "task"), value), task);
     }
 
-    @Override
-    public void shutdown() {
-        service.shutdown();
-    }
-
-    @Override
-    public List<Runnable> shutdownNow() {
-        stopping = true;
-        List<Runnable> neverStarted = service.shutdownNow();
-        unfinished.forEach(Task::endIfStopping);
-        return neverStarted;
-    }
-
-    @Override
-    public boolean isShutdown() {
-        return service.isShutdown();
-    }
-
-    @Override
-    public boolean isTerminated() {
-        return service.isTerminated();
-    }
-
-    @Override
-    public boolean awaitTermination(long timeout, TimeUnit unit) throws InterruptedException {
-        return service.awaitTermination(timeout, unit);
-    }
-
-    private final class Task<T extends @Nullable Object> extends FutureTask<T> {
-        private final CancellableLease child;
-        private final Binding binding;
-
-        /** Guarded by the monitor, so that an interrupt cannot arrive after {@link #run} has returned. */
-        private @Nullable Thread runner;
-
-        Task(Callable<T> callable, CancellableLease child) {
-            super(callable);
-            this.child = child;
-            binding = Binding.owning(child, super::setException);
-        }
-
-        /** Returns whether the task may still run. */
-        boolean join() {
-            if (unfinished.add(this) && !binding.start()) {
-                unfinished.remove(this);
-            }
-            return binding.check();
-        }
-
-        /** A task that shutdownNow interrupts may finish before shutdownNow has come round to it. */
-        void endIfStopping() {
-            if (stopping) {
-                child.cancel(Reason.SHUTDOWN, null);
-            }
-        }
-
-        @Override
-        public void run() {
-            if (join()) {
-                setRunner(Thread.currentThread());
-                try {
-                    child.run(super::run);
-                } finally {
-                    setRunner(null);
-                }
-            }
-        }
-
-        private synchronized void setRunner(@Nullable Thread thread) {
-            runner = thread;
-        }
-
-        private synchronized void interruptRunner() {
-            if (runner != null) {
-                runner.interrupt();
-            }
-        }
-
-        @Override
-        protected void set(T value) {
-            endIfStopping();
-            if (binding.finish()) {
-                super.set(value);
-            }
-        }
-
-        @Override
-        protected void setException(Throwable error) {
-            endIfStopping();
-            if (binding.finish()) {
-                super.setException(error);
-            } else {
-                Cancellations.reportUnlessProvoked(error);
-            }
-        }
-
-        @Override
-        public boolean cancel(boolean mayInterruptIfRunning) {
-            binding.cancel();
-            boolean cancelled = super.cancel(mayInterruptIfRunning);
-            if (mayInterruptIfRunning && binding.isStopped() && !isCancelled()) {
-                interruptRunner(); // the lease has failed the future, but the task may still be running
-            }
-            return cancelled;
-        }
-
-        @Override
-        public T get() throws InterruptedException, ExecutionException {
-            binding.check();
-            return super.get();
-        }
-
-        @Override
-        public T get(long timeout, TimeUnit unit) throws InterruptedException, ExecutionException, TimeoutException {
-            binding.check();
-            return super.get(timeout, unit);
-        }
-
-        @Override
-        protected void done() {
-            unfinished.remove(this);
-        }
+    private <T extends @Nullable Object> RunnableFuture<T> newTask(Callable<T> call, Object subject) {
+        SubmittedTask<T> task =
+                new SubmittedTask<>(call, subject, Lease.current().withCancel());
+        JUST_MADE.set(task);
+        return task;
     }
 }

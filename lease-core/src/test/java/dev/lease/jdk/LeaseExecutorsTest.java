@@ -9,6 +9,7 @@ import static dev.lease.jdk.Outcomes.resultOf;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -30,11 +31,16 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorCompletionService;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -216,5 +222,85 @@ class LeaseExecutorsTest {
         assertThrows(RejectedExecutionException.class, () -> lease.call(() -> service.submit(record)));
         assertThrows(RejectedExecutionException.class, () -> lease.call(() -> service.invokeAny(List.of(() -> 1))));
         assertEquals(0, LeaseTree.of(lease).listeners());
+    }
+
+    @Test
+    void aCompletionServiceHandsOutAQueuedTaskAsSoonAsItsLeaseEnds(CancellableLease lease) throws Exception {
+        var unused = occupy(Lease.background());
+        ExecutorCompletionService<Object> results = new ExecutorCompletionService<>(service);
+        Future<?> queued = lease.call(() -> results.submit(record, "ran"));
+        Future<Object> any = inThread(() -> lease.call(() -> service.invokeAny(List.of(Executors.callable(record)))))
+                .blocked();
+        lease.cancel();
+        assertSame(queued, results.poll());
+        assertFailsAs(Reason.CANCELLED, queued);
+        assertEquals(lease.ending(), Ending.find(failureOf(any)));
+
+        Future<?> refused = lease.call(() -> results.submit(record, "ran"));
+        assertSame(refused, results.poll());
+        assertTrue(refused.isDone());
+        release.countDown();
+        resultOf(pool.submit(() -> {}));
+        assertNull(results.poll());
+        assertEquals(1, seen.size());
+    }
+
+    @Test
+    void aCompletionServiceOverAPlainExecutorHandsOutOnlyFinishedFutures(CancellableLease lease) throws Exception {
+        ExecutorCompletionService<Object> results =
+                new ExecutorCompletionService<>(LeaseExecutors.bind(lease, queue::add));
+        var unused = results.submit(() -> Lease.current().ensureActive());
+        lease.cancel();
+        queue.forEach(Runnable::run);
+        assertFailsAs(Reason.CANCELLED, results.poll());
+    }
+
+    @Test
+    void purgeRemovesTasksWhoseLeaseHasEnded(CancellableLease lease) throws Exception {
+        ThreadPoolExecutor busy = (ThreadPoolExecutor) Executors.newFixedThreadPool(1);
+        try {
+            var unused = busy.submit(() -> release.await(Outcomes.PATIENCE_SECONDS, SECONDS));
+            ExecutorService wrapped = LeaseExecutors.propagating(busy);
+            Future<?> submitted = lease.call(() -> wrapped.submit(record));
+            Future<?> blocking = LeaseFutures.blocking(lease, own -> "ran", busy);
+            busy.purge();
+            assertEquals(2, busy.getQueue().size());
+            lease.cancel();
+            busy.purge();
+            assertEquals(0, busy.getQueue().size());
+            assertFailsAs(Reason.CANCELLED, submitted);
+            assertFailsAs(Reason.CANCELLED, blocking);
+        } finally {
+            busy.shutdownNow();
+        }
+    }
+
+    @Test
+    void blockingWorkHearsOfShutdownNowThroughAnyWrapperAndPool(Lease lease) throws Exception {
+        List<Supplier<ExecutorService>> pools = List.of(
+                Executors::newSingleThreadExecutor,
+                Executors::newSingleThreadScheduledExecutor,
+                () -> new ForkJoinPool(1));
+        List<UnaryOperator<ExecutorService>> wrappers = List.of(LeaseExecutors::carrying, LeaseExecutors::propagating);
+        for (Supplier<ExecutorService> bare : pools) {
+            for (UnaryOperator<ExecutorService> wrapper : wrappers) {
+                ExecutorService wrapped = wrapper.apply(bare.get());
+                CountDownLatch started = new CountDownLatch(1);
+                Future<?> running = LeaseFutures.blocking(
+                        lease,
+                        own -> {
+                            started.countDown();
+                            await(release);
+                            return "released";
+                        },
+                        wrapped);
+                await(started);
+                Future<?> queued = LeaseFutures.blocking(lease, own -> "ran", LeaseExecutors.bind(lease, wrapped));
+                wrapped.shutdownNow();
+                assertFailsAs(Reason.SHUTDOWN, running);
+                assertFailsAs(Reason.SHUTDOWN, queued);
+                assertTrue(wrapped.awaitTermination(Outcomes.PATIENCE_SECONDS, SECONDS));
+            }
+        }
     }
 }

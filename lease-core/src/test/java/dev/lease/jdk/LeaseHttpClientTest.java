@@ -292,6 +292,31 @@ class LeaseHttpClientTest {
         marker.cancel(true);
     }
 
+    @Test
+    void theHeaderRespectsTheRequestsOwnShorterTimeout(Lease root) throws Exception {
+        Duration minute = Duration.ofMinutes(1);
+        Duration hour = Duration.ofHours(1);
+        DeadlinePolicy distant = DeadlinePolicy.standard().withAllowance(Duration.ofMinutes(2));
+        HttpRequest brief =
+                HttpRequest.newBuilder(request.uri()).timeout(minute).build();
+        HttpRequest explicit = HttpRequest.newBuilder(brief, (name, value) -> true)
+                .header("Grpc-Timeout", "5S")
+                .build();
+        assertEquals(List.of(minute), sent(http, root.withTimeout(hour), brief));
+        assertEquals(List.of(minute), sent(http, root, brief));
+        assertEquals(List.of(SECOND), sent(http, lease, brief));
+        assertEquals(List.of(minute), sent(LeaseHttpClient.of(CLIENT, distant), root.withTimeout(hour), brief));
+        assertEquals(List.of(minute), sent(http, root.withTimeout(hour), explicit));
+        assertEquals(List.of(Duration.ofSeconds(5)), sent(http, root, explicit));
+    }
+
+    private List<Duration> sent(LeaseHttpClient client, Lease caller, HttpRequest outgoing) throws IOException {
+        Future<?> response = client.sendAsync(caller, outgoing, BodyHandlers.discarding());
+        String head = server.accept().readHead();
+        response.cancel(true);
+        return timeoutsIn(head);
+    }
+
     private static List<Duration> timeoutsIn(String head) {
         String name = "grpc-timeout:";
         return head.lines()
