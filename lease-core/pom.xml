@@ -13,11 +13,6 @@
   <name>Lease core</name>
   <description>The lease itself, with bridges to the JDK. No dependencies.</description>
 
-  <properties>
-    <!-- This, and leaving out the Maven descriptor below, keep the jar under 150 KiB. -->
-    <maven.compiler.debuglevel>source,lines</maven.compiler.debuglevel>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>net.jqwik</groupId>
@@ -35,14 +30,6 @@
 
   <build>
     <plugins>
-      <plugin>
-        <artifactId>maven-jar-plugin</artifactId>
-        <configuration>
-          <archive>
-            <addMavenDescriptor>false</addMavenDescriptor>
-          </archive>
-        </configuration>
-      </plugin>
       <plugin>
         <artifactId>maven-enforcer-plugin</artifactId>
         <executions>
@@ -97,7 +84,7 @@
                   <!-- Too slow to repeat for each mutant, or run in another JVM, which a mutant does not reach. -->
                   <excludedGroups>slow</excludedGroups>
                   <excludedTestClasses>
-                    <class>dev.lease.ScaleTest</class>
+                    <class>dev.lease.internal.tree.ScaleTest</class>
                     <class>dev.lease.jdk.FlowSpecificationTest*</class>
                     <class>dev.lease.jdk.InterruptRaceTest</class>
                     <class>dev.lease.jdk.ShutdownLeaseTest</class>

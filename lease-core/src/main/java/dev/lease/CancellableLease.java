@@ -1,5 +1,6 @@
 package dev.lease;
 
+import dev.lease.internal.tree.Node;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -2,15 +2,18 @@ package dev.lease;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.internal.timer.Nanos;
+import dev.lease.internal.tree.Environment;
+import dev.lease.internal.tree.Messages;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** A point in time on a {@link LeaseClock}. It is immutable, and means nothing in another process. */
 public final class Deadline implements Comparable<Deadline> {
-    final LeaseClock clock;
+    private final LeaseClock clock;
     private final long nanoTime;
 
-    Deadline(LeaseClock clock, long nanoTime) {
+    private Deadline(LeaseClock clock, long nanoTime) {
         this.clock = clock;
         this.nanoTime = nanoTime;
     }
@@ -45,6 +48,21 @@ public final class Deadline implements Comparable<Deadline> {
         return new Deadline(LeaseClock.system(), nanoTime);
     }
 
+    /**
+     * {@return the deadline at a time on the given clock}
+     *
+     * @param clock the clock
+     * @param nanoTime a value on the scale of that clock's {@link LeaseClock#nanoTime()}
+     */
+    public static Deadline atNanoTime(LeaseClock clock, long nanoTime) {
+        return new Deadline(requireNonNull(clock, "clock"), nanoTime);
+    }
+
+    /** {@return the clock that this deadline is a time on} */
+    public LeaseClock clock() {
+        return clock;
+    }
+
     /** {@return what this deadline's clock will read at the deadline} */
     public long nanoTime() {
         return nanoTime;
@@ -67,7 +85,7 @@ public final class Deadline implements Comparable<Deadline> {
      */
     @Override
     public int compareTo(Deadline other) {
-        requireSameClock(clock, requireNonNull(other, "other").clock, "other");
+        Environment.requireSameClock(clock, requireNonNull(other, "other").clock, "other");
         return Long.signum(nanoTime - other.nanoTime);
     }
 
@@ -85,12 +103,5 @@ public final class Deadline implements Comparable<Deadline> {
     public String toString() {
         long left = nanoTime - clock.nanoTime();
         return left > 0 ? "Deadline[in " + Messages.span(left) + "]" : "Deadline[expired]";
-    }
-
-    static void requireSameClock(LeaseClock expected, LeaseClock actual, String parameter) {
-        if (expected != actual) {
-            throw new IllegalArgumentException(
-                    "cannot mix clocks: " + parameter + " is on " + actual + ", not on " + expected);
-        }
     }
 }

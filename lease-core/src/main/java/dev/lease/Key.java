@@ -2,7 +2,8 @@ package dev.lease;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Identifies a value on a lease. Keys compare by identity, so only code that can see the key can see the value.
@@ -11,9 +12,9 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 @SuppressWarnings("UnusedTypeParameter") // it types withValue and value
 public final class Key<T> {
-    private static final AtomicLong IDS = new AtomicLong();
+    private static final AtomicInteger IDS = new AtomicInteger();
 
-    final long id = IDS.getAndIncrement();
+    private final int id = IDS.getAndIncrement();
     private final String name;
 
     private Key(String name) {
@@ -28,6 +29,17 @@ public final class Key<T> {
      */
     public static <T> Key<T> named(String name) {
         return new Key<>(requireNonNull(name, "name"));
+    }
+
+    /** {@return whether the other object is this very key} */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return this == other;
+    }
+
+    @Override
+    public int hashCode() {
+        return id;
     }
 
     /** {@return the key's name} */

@@ -2,6 +2,10 @@ package dev.lease;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.internal.trace.Switches;
+import dev.lease.internal.tree.AbstractLease;
+import dev.lease.internal.tree.Ambient;
+import dev.lease.internal.tree.View;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -28,6 +32,7 @@ public sealed interface Lease permits CancellableLease, AbstractLease {
 
     /** {@return the root lease on the system clock: it never ends and has no deadline and no values} */
     static Lease background() {
+        Switches.applyProperty();
         return View.BACKGROUND;
     }
 
@@ -37,6 +42,7 @@ public sealed interface Lease permits CancellableLease, AbstractLease {
      * @param clock the source of time and timers
      */
     static Lease background(LeaseClock clock) {
+        Switches.applyProperty();
         return View.background(requireNonNull(clock, "clock"));
     }
 
@@ -45,6 +51,7 @@ public sealed interface Lease permits CancellableLease, AbstractLease {
      * Other threads do not inherit it. Inside a listener it is that of the thread that happens to run the listener.
      */
     static Lease current() {
+        Switches.applyProperty();
         return Ambient.current();
     }
 

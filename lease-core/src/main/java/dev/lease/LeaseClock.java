@@ -1,5 +1,7 @@
 package dev.lease;
 
+import dev.lease.internal.timer.SystemClock;
+
 /**
  * A monotonic source of time, with timers. Clocks compare by identity: leases and deadlines on different clocks cannot
  * be combined.

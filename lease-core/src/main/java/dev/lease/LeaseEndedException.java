@@ -1,5 +1,6 @@
 package dev.lease;
 
+import dev.lease.internal.tree.End;
 import java.io.Serial;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +37,7 @@ public sealed class LeaseEndedException extends RuntimeException
             synchronized (this) {
                 known = ending;
                 if (known == null) {
-                    known = Ending.restored(reason, getCause(), String.valueOf(getMessage()));
+                    known = End.restored(reason, getCause(), String.valueOf(getMessage()));
                     ending = known;
                 }
             }

@@ -41,14 +41,6 @@ public final class LeaseErrors {
         }
     }
 
-    static void runReporting(Runnable task) {
-        try {
-            task.run();
-        } catch (Throwable error) {
-            report(error);
-        }
-    }
-
     private static void log(Throwable error) {
         try {
             System.getLogger("dev.lease").log(Level.WARNING, "Lease has an error that no caller can be told of", error);

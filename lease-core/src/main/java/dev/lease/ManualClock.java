@@ -2,6 +2,8 @@ package dev.lease;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.internal.errors.Reporting;
+import dev.lease.internal.timer.Nanos;
 import java.time.Duration;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -66,7 +68,7 @@ public final class ManualClock implements LeaseClock {
             target += Nanos.of(by);
         }
         for (Timer timer = stepToNextTimer(); timer != null; timer = stepToNextTimer()) {
-            LeaseErrors.runReporting(timer.task);
+            Reporting.run(timer.task);
         }
     }
 

@@ -6,12 +6,12 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
 import dev.lease.Registration;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Locale;
+import dev.lease.internal.errors.Reporting;
+import dev.lease.internal.trace.Observer;
+import dev.lease.internal.trace.OpenLeases;
+import dev.lease.internal.trace.Switches;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import java.util.function.Function;
-import java.util.function.ObjLongConsumer;
 
 /**
  * The switches for diagnostics, for the whole process. All are off until set, and each applies to leases that are made
@@ -21,43 +21,7 @@ import java.util.function.ObjLongConsumer;
  * debug}, {@code tracking}, {@code leaks}, {@code leaks=sampled} and {@code jfr}.
  */
 public final class LeaseDiagnostics {
-    private static final String PROPERTY = "dev.lease.diagnostics";
-
-    /** Also the lock for every field. */
-    private static final List<Added> OBSERVERS = new ArrayList<>();
-
-    private static boolean debug;
-    private static boolean tracking;
-    private static boolean flightEvents;
-    private static LeakDetection leaks = LeakDetection.OFF;
-
-    static {
-        for (String option : System.getProperty(PROPERTY, "").split(",", -1)) {
-            try {
-                apply(option.replaceAll("\\s", "").toLowerCase(Locale.ROOT));
-            } catch (IllegalArgumentException | IllegalStateException e) {
-                LeaseErrors.report(e);
-            }
-        }
-    }
-
     private LeaseDiagnostics() {}
-
-    private static void apply(String option) {
-        switch (option) {
-            case "" -> {}
-            case "debug" -> setDebug(true);
-            case "tracking" -> setTracking(true);
-            case "leaks", "leaks=full" -> setLeakDetection(LeakDetection.FULL);
-            case "leaks=sampled" -> setLeakDetection(LeakDetection.SAMPLED);
-            case "leaks=off" -> setLeakDetection(LeakDetection.OFF);
-            case "jfr" -> setFlightRecorderEvents(true);
-            default ->
-                throw new IllegalArgumentException(
-                        PROPERTY + " has the unknown option " + Internals.call("quote", option)
-                                + "; the options are debug, tracking, leaks, leaks=sampled and jfr");
-        }
-    }
 
     /**
      * Records where each lease is made and where it is cancelled or closed. The exception for its ending then shows
@@ -66,7 +30,7 @@ public final class LeaseDiagnostics {
      * @param on whether to record
      */
     public static void setDebug(boolean on) {
-        change(() -> debug = on);
+        Switches.setDebug(on);
     }
 
     /**
@@ -75,7 +39,7 @@ public final class LeaseDiagnostics {
      * @param on whether to track
      */
     public static void setTracking(boolean on) {
-        change(() -> tracking = on);
+        Switches.setTracking(on);
     }
 
     /**
@@ -86,8 +50,7 @@ public final class LeaseDiagnostics {
      * @param level how many to watch
      */
     public static void setLeakDetection(LeakDetection level) {
-        requireNonNull(level, "level");
-        change(() -> leaks = level);
+        Switches.setLeakOneIn(requireNonNull(level, "level").oneIn);
     }
 
     /**
@@ -96,7 +59,7 @@ public final class LeaseDiagnostics {
      * @return how many it reported
      */
     public static int reportLeaks() {
-        return Internals.<Integer>call("reportLeaks");
+        return OpenLeases.reportLeaks();
     }
 
     /**
@@ -107,11 +70,7 @@ public final class LeaseDiagnostics {
      * @throws IllegalStateException if the {@code jdk.jfr} module is absent
      */
     public static void setFlightRecorderEvents(boolean on) {
-        if (on && ModuleLayer.boot().findModule("jdk.jfr").isEmpty()) {
-            throw new IllegalStateException(
-                    "Flight Recorder events need the module jdk.jfr: use --add-modules jdk.jfr");
-        }
-        change(() -> flightEvents = on);
+        Switches.setFlightEvents(on);
     }
 
     /**
@@ -122,56 +81,35 @@ public final class LeaseDiagnostics {
      */
     public static Registration addObserver(LeaseObserver observer) {
         Added added = new Added(requireNonNull(observer, "observer"));
-        change(() -> OBSERVERS.add(added));
+        Switches.add(added);
         return added;
     }
 
-    private static void change(Runnable change) {
-        synchronized (OBSERVERS) {
-            change.run();
-            List<Added> observers = new ArrayList<>(OBSERVERS);
-            ObjLongConsumer<Object> listenerTimer = null;
-            if (flightEvents) {
-                observers.add(new Added(FlightEvents::ended));
-                listenerTimer = FlightEvents::listenerRan;
-            }
-            Function<Lease, Consumer<Ending>> observer =
-                    observers.isEmpty() ? null : lease -> start(LeaseInfo.of(lease), observers);
-            Internals.call("configure", debug, tracking, leaks.oneIn, observer, listenerTimer);
-        }
-    }
-
-    private static Consumer<Ending> start(LeaseInfo lease, List<Added> observers) {
-        observers.forEach(added -> added.tell(observer -> observer.started(lease)));
-        return ending -> observers.forEach(added -> added.tell(observer -> observer.ended(lease, ending)));
-    }
-
-    private static final class Added implements Registration {
+    private static final class Added implements Observer, Registration {
         private final LeaseObserver observer;
-        private volatile boolean removed;
+        private final AtomicBoolean removed = new AtomicBoolean();
 
         Added(LeaseObserver observer) {
             this.observer = observer;
         }
 
-        void tell(Consumer<LeaseObserver> event) {
-            try {
-                if (!removed) {
-                    event.accept(observer);
-                }
-            } catch (Throwable error) {
-                LeaseErrors.report(error);
+        @Override
+        public Consumer<Ending> started(Lease lease) {
+            LeaseInfo info = LeaseInfo.of(lease);
+            tell(() -> observer.started(info));
+            return ending -> tell(() -> observer.ended(info, ending));
+        }
+
+        private void tell(Runnable event) {
+            if (!removed.get()) {
+                Reporting.run(event);
             }
         }
 
         @Override
         public boolean remove() {
-            synchronized (OBSERVERS) {
-                boolean present = !removed;
-                removed = true;
-                change(() -> OBSERVERS.remove(this));
-                return present;
-            }
+            Switches.remove(this);
+            return removed.compareAndSet(false, true);
         }
     }
 }

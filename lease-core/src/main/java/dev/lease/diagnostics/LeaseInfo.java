@@ -4,6 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.Ending;
 import dev.lease.Lease;
+import dev.lease.internal.timer.Nanos;
+import dev.lease.internal.tree.Anatomy;
+import dev.lease.internal.tree.Messages;
 import java.time.Duration;
 import java.util.Optional;
 
@@ -31,7 +34,7 @@ public final class LeaseInfo {
 
     /** {@return the name that the lease was given, if any} */
     public Optional<String> name() {
-        return Internals.call("name", lease);
+        return Anatomy.name(lease);
     }
 
     /**
@@ -39,7 +42,7 @@ public final class LeaseInfo {
      * #age()} is.
      */
     public Optional<Duration> budget() {
-        return Internals.call("budget", lease);
+        return Anatomy.budget(lease);
     }
 
     /**
@@ -47,26 +50,21 @@ public final class LeaseInfo {
      * or deadline, and for one that was made while any diagnostic was on.
      */
     public Optional<Duration> age() {
-        return Internals.call("age", lease);
+        return Anatomy.age(lease);
     }
 
     /** {@return the lease where this one's ending originated, which may be this one; empty while it is active} */
     public Optional<LeaseInfo> origin() {
-        return lease.ending().flatMap(LeaseInfo::originOf).map(LeaseInfo::new);
-    }
-
-    private static Optional<Lease> originOf(Ending ending) {
-        return Internals.call("origin", ending);
+        return Anatomy.origin(lease).map(LeaseInfo::new);
     }
 
     /** {@return the name, state, budget, time left and age on one line, without the values} */
     @Override
     public String toString() {
-        StringBuilder line = new StringBuilder(
-                name().map(name -> Internals.<String>call("quote", name)).orElse("(unnamed)"));
+        StringBuilder line = new StringBuilder(name().map(Messages::quote).orElse("(unnamed)"));
         Optional<Ending> ending = lease.ending();
         line.append(' ').append(ending.map(end -> end.reason().name()).orElse("active"));
-        line.append(", ").append(Internals.<String>call("describeBudget", lease));
+        line.append(", ").append(Anatomy.describeBudget(lease));
         if (ending.isEmpty()) {
             lease.remaining().ifPresent(left -> line.append(", ").append(describe(left) + " left"));
         }
@@ -75,6 +73,6 @@ public final class LeaseInfo {
     }
 
     private static String describe(Duration span) {
-        return Internals.call("describe", span);
+        return Messages.span(Nanos.of(span));
     }
 }

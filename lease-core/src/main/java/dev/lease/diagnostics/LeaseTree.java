@@ -3,6 +3,8 @@ package dev.lease.diagnostics;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
+import dev.lease.internal.trace.OpenLeases;
+import dev.lease.internal.tree.Anatomy;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -53,15 +55,15 @@ public final class LeaseTree {
     private int listeners;
 
     private LeaseTree(Lease root) {
-        Map<Lease, List<Lease>> tracked = Internals.call("trackedChildren", root.clock());
+        Map<Lease, List<Lease>> tracked = OpenLeases.children(root.clock());
         Set<Lease> seen = Collections.newSetFromMap(new IdentityHashMap<>());
         ArrayDeque<Visit> pending = new ArrayDeque<>();
-        pending.add(new Visit(Internals.call("inTree", root), null, true));
+        pending.add(new Visit(Anatomy.inTree(root), null, true));
         for (Visit visit = pending.poll(); visit != null; visit = pending.poll()) {
             if (seen.add(visit.lease)) {
-                Visit next = Internals.<Boolean>call("isHidden", visit.lease) ? visit : count(visit);
+                Visit next = Anatomy.isHidden(visit.lease) ? visit : count(visit);
                 List<Lease> children = new ArrayList<>(tracked.getOrDefault(visit.lease, List.of()));
-                children.addAll(Internals.<List<Lease>>call("children", visit.lease));
+                children.addAll(Anatomy.children(visit.lease));
                 for (Lease child : children) {
                     pending.add(new Visit(child, next.under, next.mayShow));
                 }
@@ -71,7 +73,7 @@ public final class LeaseTree {
 
     /** Counts a lease, shows it if there is room, and returns where its children go. */
     private Visit count(Visit visit) {
-        int own = Internals.<Integer>call("listeners", visit.lease);
+        int own = Anatomy.listeners(visit.lease);
         size++;
         listeners += own;
         Row parent = visit.under;

@@ -1,0 +1,27 @@
+package dev.lease.internal.tree;
+
+import dev.lease.LeaseClock;
+import dev.lease.internal.timer.SystemClock;
+import org.jspecify.annotations.Nullable;
+
+/** A lease with no lifetime of its own: a background, a detached lease, or another lease with a value added. */
+public final class View extends AbstractLease {
+    public static final View BACKGROUND = new View(new Environment(SystemClock.INSTANCE), null);
+
+    private final @Nullable Node lifetime;
+
+    View(Environment environment, @Nullable Node lifetime) {
+        super(environment);
+        this.lifetime = lifetime;
+    }
+
+    public static View background(LeaseClock clock) {
+        return clock == SystemClock.INSTANCE ? BACKGROUND : new View(new Environment(clock), null);
+    }
+
+    @Override
+    @Nullable
+    Node lifetime() {
+        return lifetime;
+    }
+}
