@@ -56,6 +56,11 @@
       </dependency>
       <dependency>
         <groupId>dev.lease</groupId>
+        <artifactId>adapter-jdbc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.lease</groupId>
         <artifactId>compat-tests</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -72,6 +72,12 @@
     </dependency>
     <dependency>
       <groupId>dev.lease</groupId>
+      <artifactId>adapter-jdbc</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.lease</groupId>
       <artifactId>compat-tests</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>

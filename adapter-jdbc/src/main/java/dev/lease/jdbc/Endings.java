@@ -1,0 +1,25 @@
+package dev.lease.jdbc;
+
+import dev.lease.DeadlineExceededException;
+import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
+import dev.lease.spi.Cancellations;
+import java.sql.SQLException;
+import java.sql.SQLTimeoutException;
+
+/** A lease's ending in JDBC's terms. */
+final class Endings {
+    /** "Query cancelled". Frameworks know it, and no pool takes it for a broken connection. */
+    private static final String STATE = "57014";
+
+    private Endings() {}
+
+    /** Returns a new exception that says what became of the call, and has the ending as its cause. */
+    static SQLException of(Lease ended, String consequence) {
+        LeaseEndedException cause = Cancellations.exceptionOf(ended);
+        String message = consequence + ": " + cause.getMessage();
+        return cause instanceof DeadlineExceededException
+                ? new SQLTimeoutException(message, STATE, cause)
+                : new SQLException(message, STATE, cause);
+    }
+}
