@@ -15,6 +15,8 @@
 
   <properties>
     <junit-extension.skip>true</junit-extension.skip>
+    <!-- The drivers are test code that happens to be published, and get the checks of test code. -->
+    <errorprone.main>${errorprone.test}</errorprone.main>
   </properties>
 
   <dependencies>
