@@ -2,20 +2,15 @@ package dev.lease;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.internal.errors.Causes;
 import dev.lease.internal.tree.End;
-import java.util.Collections;
-import java.util.IdentityHashMap;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
  * How a lease ended. It is immutable, and the one instance is shared by every descendant that ended with it.
  */
 public sealed class Ending permits End {
-    /** Bounds {@link #find} against an exception that makes up a new cause each time it is asked. */
-    private static final int SEARCH_LIMIT = 1_000_000;
-
     private final Reason reason;
     private final @Nullable Throwable cause;
 
@@ -32,17 +27,15 @@ public sealed class Ending permits End {
     }
 
     /**
-     * Finds the ending behind an error, however runtimes have wrapped it. Causes are followed to any depth, and cycles
-     * are safe. Suppressed exceptions are not searched: they are not why the work failed.
+     * Finds the ending behind an error, however runtimes have wrapped it. Causes are followed to any depth, and so are
+     * the parts of RxJava's and Reactor's composite errors, in order. Cycles are safe. Other suppressed exceptions are
+     * not searched: they are not why the work failed.
      *
      * @param error any error
-     * @return the ending of the outermost {@link LeaseEndedException} in the chain of causes, if there is one
+     * @return the ending of the first, outermost {@link LeaseEndedException}, if there is one
      */
     public static Optional<Ending> find(Throwable error) {
-        Set<Throwable> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-        for (Throwable link = requireNonNull(error, "error");
-                link != null && seen.add(link) && seen.size() <= SEARCH_LIMIT;
-                link = link.getCause()) {
+        for (Throwable link : Causes.search(requireNonNull(error, "error"), LeaseEndedException.class::isInstance)) {
             if (link instanceof LeaseEndedException ended) {
                 return Optional.of(ended.ending());
             }

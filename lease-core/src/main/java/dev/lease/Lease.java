@@ -237,7 +237,8 @@ public sealed interface Lease permits CancellableLease, AbstractLease {
      * Makes this lease {@link #current()} on this thread, for frameworks whose "before" and "after" are separate
      * callbacks. Elsewhere prefer {@link #run} and {@link #call}, which cannot be left open.
      *
-     * @return restores the previous lease; using it on another thread is an {@link IllegalStateException}
+     * @return restores the previous lease, and so also undoes any later call that is still in force; using it on another
+     *     thread is an {@link IllegalStateException}
      */
     Registration makeCurrent();
 }

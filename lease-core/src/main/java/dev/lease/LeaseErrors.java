@@ -2,17 +2,19 @@ package dev.lease;
 
 import static java.util.Objects.requireNonNull;
 
-import java.lang.System.Logger.Level;
+import dev.lease.internal.errors.ErrorLog;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 
 /**
  * Where errors go that have no caller to be thrown to: what a listener, timer task or clean-up action throws, an
- * executor's rejection of a listener, and leaks that diagnostics find. By default they are logged as warnings to the {@link System.Logger} named {@code
- * dev.lease}.
+ * executor's rejection of a listener, and leaks that diagnostics find.
+ *
+ * <p>By default they are logged as warnings to the {@link System.Logger} named {@code dev.lease}. They are printed on
+ * standard error as well if the logger fails, or if the JVM is shutting down, when logging may have been closed.
  */
 public final class LeaseErrors {
-    private static final AtomicReference<Consumer<? super Throwable>> HANDLER = new AtomicReference<>(LeaseErrors::log);
+    private static final AtomicReference<Consumer<? super Throwable>> HANDLER = new AtomicReference<>(ErrorLog::show);
 
     private LeaseErrors() {}
 
@@ -36,16 +38,10 @@ public final class LeaseErrors {
         try {
             requireNonNull(HANDLER.get()).accept(error);
         } catch (Throwable handlerError) {
-            log(error);
-            log(handlerError);
-        }
-    }
-
-    private static void log(Throwable error) {
-        try {
-            System.getLogger("dev.lease").log(Level.WARNING, "Lease has an error that no caller can be told of", error);
-        } catch (Throwable ignored) {
-            // Nowhere is left to report to, and the remaining listeners must still run.
+            ErrorLog.show(error);
+            if (handlerError != error) {
+                ErrorLog.show(handlerError);
+            }
         }
     }
 }

@@ -5,17 +5,18 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
+import dev.lease.internal.errors.Causes;
 import java.io.InterruptedIOException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedChannelException;
+import java.util.List;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 
 /** The errors that go with a cancellation: the one to give the consumer, and the ones to keep from global hooks. */
 public final class Cancellations {
-    /** Further than any real chain of wrappers, and the way out of a cycle. */
-    private static final int MAX_CAUSES = 256;
-
     private Cancellations() {}
 
     /**
@@ -37,23 +38,33 @@ public final class Cancellations {
     /**
      * {@return whether an error, raised by work that had been told to stop, is just its way of stopping} That is so if
      * it, or any of its causes, is a lease's ending, a cancellation, an interrupt, or a socket or channel being closed.
-     * Drop such an error. Report any other to the runtime's hook for undeliverable errors.
+     * A composite error is provoked if all its parts are. Drop such an error. Report any other to the runtime's hook for undeliverable errors.
      *
      * @param error what the work failed with after it had lost to the lease or the consumer
      */
     public static boolean isProvoked(Throwable error) {
-        Throwable link = requireNonNull(error, "error");
-        for (int i = 0; link != null && i < MAX_CAUSES; i++, link = link.getCause()) {
-            if (link instanceof LeaseEndedException
-                    || link instanceof CancellationException
-                    || link instanceof InterruptedException
-                    || (link instanceof InterruptedIOException && !(link instanceof SocketTimeoutException))
-                    || link instanceof ClosedChannelException
-                    || link.getClass() == SocketException.class) {
-                return true;
-            }
-        }
-        return false;
+        return Causes.search(requireNonNull(error, "error"), Cancellations::isWayOfStopping).stream()
+                .allMatch(Cancellations::isWayOfStopping);
+    }
+
+    private static boolean isWayOfStopping(Throwable link) {
+        return link instanceof LeaseEndedException
+                || link instanceof CancellationException
+                || link instanceof InterruptedException
+                || (link instanceof InterruptedIOException && !(link instanceof SocketTimeoutException))
+                || link instanceof ClosedChannelException
+                || link.getClass() == SocketException.class;
+    }
+
+    /**
+     * {@return the failures that an error stands for, of which there is at least one} It takes off the wrappers that only
+     * carry a failure, such as {@link CompletionException} and {@link ExecutionException}, and opens RxJava's and
+     * Reactor's composite errors. Any other error stands for itself, whatever its cause.
+     *
+     * @param error any error
+     */
+    public static List<Throwable> failuresIn(Throwable error) {
+        return List.copyOf(Causes.search(requireNonNull(error, "error"), link -> !Causes.isWrapper(link)));
     }
 
     /**

@@ -95,7 +95,14 @@ public final class InterruptFence implements AutoCloseable {
         }
     }
 
-    private void interrupt() {
+    /** A fence that follows no lease, and interrupts only when {@link #interrupt} is called. */
+    static InterruptFence onRequest() {
+        InterruptFence fence = new InterruptFence(Lease.background());
+        INNERMOST.set(fence);
+        return fence;
+    }
+
+    void interrupt() {
         if (state.compareAndSet(State.ARMED, State.INTERRUPTING)) {
             State outcome = State.ALREADY_SET;
             try {

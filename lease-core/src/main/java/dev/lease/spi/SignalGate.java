@@ -2,8 +2,9 @@ package dev.lease.spi;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import dev.lease.internal.tree.Fields;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,19 +17,21 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SignalGate {
     /*
-     * The emitter writes `emitting` and then reads `terminal`; the terminator does the reverse. Both are volatile, so at
-     * least one sees the other. If both do, `sent` picks the one that sends the signal.
+     * One word holds the number of emissions in progress and, as its sign, whether the gate is closed. So the thread that
+     * makes it "closed, and none" knows that both were true at once. A refused enter() counts itself in and out again,
+     * and may bring that state about a second time, so `signal` is swapped for a marker when it is sent.
      */
 
-    private static final AtomicIntegerFieldUpdater<SignalGate> EMITTING =
-            AtomicIntegerFieldUpdater.newUpdater(SignalGate.class, "emitting");
+    private static final int CLOSED = Integer.MIN_VALUE;
+    private static final Runnable SENT = () -> {};
+    private static final VarHandle STATE = Fields.handle(MethodHandles.lookup(), "state", int.class);
+    private static final VarHandle SIGNAL = Fields.handle(MethodHandles.lookup(), "signal", Runnable.class);
 
-    /** The number of emissions in progress. */
-    private volatile int emitting;
+    @SuppressWarnings("unused") // through STATE
+    private volatile int state;
 
-    private volatile @Nullable Runnable terminal;
-
-    private final AtomicBoolean sent = new AtomicBoolean();
+    @SuppressWarnings("unused") // through SIGNAL
+    private volatile @Nullable Runnable signal;
 
     /** Creates an open gate. */
     public SignalGate() {}
@@ -39,8 +42,7 @@ public final class SignalGate {
      * @return true if it may be emitted, and {@link #exit} must follow; false if it must be discarded
      */
     public boolean enter() {
-        EMITTING.incrementAndGet(this);
-        if (terminal == null) {
+        if ((int) STATE.getAndAdd(this, 1) >= 0) {
             return true;
         }
         exit();
@@ -49,10 +51,8 @@ public final class SignalGate {
 
     /** Ends an emission, and sends the terminal signal if that was waiting for it. */
     public void exit() {
-        int others = EMITTING.decrementAndGet(this);
-        Runnable signal = terminal;
-        if (signal != null && others == 0) {
-            sendOnce(signal);
+        if ((int) STATE.getAndAdd(this, -1) == CLOSED + 1) {
+            sendOnce();
         }
     }
 
@@ -63,19 +63,15 @@ public final class SignalGate {
      * @throws IllegalStateException if the gate has been terminated before
      */
     public void terminate(Runnable signal) {
-        requireNonNull(signal, "signal");
-        if (terminal != null) {
+        if (!SIGNAL.compareAndSet(this, (Runnable) null, requireNonNull(signal, "signal"))) {
             throw new IllegalStateException("the stream already has a terminal signal");
         }
-        terminal = signal;
-        if (emitting == 0) {
-            sendOnce(signal);
+        if ((int) STATE.getAndAdd(this, CLOSED) == 0) {
+            sendOnce();
         }
     }
 
-    private void sendOnce(Runnable signal) {
-        if (sent.compareAndSet(false, true)) {
-            signal.run();
-        }
+    private void sendOnce() {
+        ((Runnable) SIGNAL.getAndSet(this, SENT)).run();
     }
 }

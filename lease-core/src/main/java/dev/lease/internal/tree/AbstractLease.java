@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The public methods, in terms of a lease's two halves: its {@link Environment} and its lifetime, a {@link Node}. */
@@ -77,7 +78,7 @@ public abstract sealed class AbstractLease implements Lease permits View, Node {
 
     @Override
     public final CancellableLease linkedTo(Lease other) {
-        if (requireNonNull(other, "other") != View.BACKGROUND) {
+        if (requireNonNull(other, "other") != View.BACKGROUND && this != View.BACKGROUND) {
             Environment.requireSameClock(clock(), other.clock(), "other");
         }
         return Tracer.started(Derivation.linked(this, (AbstractLease) other));
@@ -99,6 +100,11 @@ public abstract sealed class AbstractLease implements Lease permits View, Node {
     @Override
     public final <T> Lease withValue(Key<T> key, T value) {
         return new View(environment.with(requireNonNull(key, "key"), requireNonNull(value, "value")), lifetime());
+    }
+
+    /** {@return a lease that lives as long as this one, and enters a context whenever it is made current} */
+    public final Lease withContext(Class<?> kind, Supplier<Registration> entrance) {
+        return new View(environment.with(new Environment.Context(kind, entrance)), lifetime());
     }
 
     @Override

@@ -28,7 +28,8 @@ final class Derivation {
         Node first = from.lifetime();
         Node other = to.lifetime();
         if (first == null || other == null || first == other) {
-            return new Node(from.environment, parentFor(first == null ? to : from), null);
+            Environment environment = from == View.BACKGROUND ? from.environment.on(to.clock()) : from.environment;
+            return new Node(environment, parentFor(first == null ? to : from), null);
         }
         int limit = first.reach() + other.reach() < Node.MAX_REACH ? Node.MAX_REACH : Node.MAX_REACH / 2;
         Node child = new LinkedNode(from.environment, adopt(first, limit), adopt(other, limit));

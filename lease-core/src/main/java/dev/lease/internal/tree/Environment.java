@@ -2,10 +2,14 @@ package dev.lease.internal.tree;
 
 import dev.lease.Key;
 import dev.lease.LeaseClock;
+import dev.lease.Registration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a lease inherits apart from its lifetime: the clock and the values. Immutable, and shared by a lease's
+ * What a lease inherits apart from its lifetime: the clock, the values and the thread contexts. Immutable, and shared by a lease's
  * descendants until one adds a value.
  *
  * <p>Values sit in a persistent binary tree that branches on successive bits of the key's hash code, which is a serial number. So a look-up depends on
@@ -18,14 +22,19 @@ public final class Environment {
             @Nullable Branch zero,
             @Nullable Branch one) {}
 
+    /** Thread-locals to set while a lease is current. A later one of the same kind replaces an earlier. */
+    record Context(Class<?> kind, Supplier<Registration> entrance) {}
+
     final LeaseClock clock;
+    final List<Context> contexts;
     private final @Nullable Branch root;
 
     Environment(LeaseClock clock) {
-        this(clock, null);
+        this(clock, List.of(), null);
     }
 
-    private Environment(LeaseClock clock, @Nullable Branch root) {
+    private Environment(LeaseClock clock, List<Context> contexts, @Nullable Branch root) {
+        this.contexts = contexts;
         this.clock = clock;
         this.root = root;
     }
@@ -39,7 +48,18 @@ public final class Environment {
     }
 
     <T> Environment with(Key<T> key, T value) {
-        return new Environment(clock, put(root, key, value, key.hashCode()));
+        return new Environment(clock, contexts, put(root, key, value, key.hashCode()));
+    }
+
+    Environment with(Context context) {
+        List<Context> all = new ArrayList<>(contexts);
+        all.removeIf(earlier -> earlier.kind == context.kind);
+        all.add(context);
+        return new Environment(clock, List.copyOf(all), root);
+    }
+
+    Environment on(LeaseClock other) {
+        return other == clock ? this : new Environment(other, contexts, root);
     }
 
     @SuppressWarnings("unchecked") // with() pairs a Key<T> only with a T

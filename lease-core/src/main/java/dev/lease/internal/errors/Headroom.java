@@ -1,0 +1,25 @@
+package dev.lease.internal.errors;
+
+/**
+ * Says whether there is heap and stack to spare. A class whose initializer runs out of either is unusable for good, so
+ * after such an error this library asks before it touches a part of the JDK that the application may yet need.
+ */
+public final class Headroom {
+    private static final int BYTES = 256 * 1024;
+    private static final int FRAMES = 1000;
+
+    private Headroom() {}
+
+    /** {@return whether a fair amount of both could be had just now} */
+    public static boolean exists() {
+        try {
+            return descend(FRAMES, new byte[BYTES]) > 0;
+        } catch (VirtualMachineError exhausted) {
+            return false;
+        }
+    }
+
+    private static int descend(int frames, byte[] ballast) {
+        return frames == 0 ? ballast.length : 1 + descend(frames - 1, ballast);
+    }
+}
