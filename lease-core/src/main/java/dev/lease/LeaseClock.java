@@ -12,7 +12,8 @@ public interface LeaseClock {
 
     /**
      * {@return the clock of {@link System#nanoTime()}} Its timers run on daemon threads named {@code lease-timer-N},
-     * which start on demand and exit when idle. A task that blocks does not hold up the others.
+     * which start on demand and exit when idle. A task that blocks does not hold up the others, unless 64 are blocked
+     * at once: further tasks then wait, in order, for one of those to return.
      */
     static LeaseClock system() {
         return SystemClock.INSTANCE;

@@ -4,12 +4,17 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.LeaseClock;
 import dev.lease.Registration;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
-/** The clock of {@link System#nanoTime()}. Its timer is not even loaded until something is scheduled. */
+/** The clock of {@link System#nanoTime()}. Its timer is not made until something is scheduled. */
 public final class SystemClock implements LeaseClock {
+    /** The one instance. */
     public static final SystemClock INSTANCE = new SystemClock();
+
+    private static final long IDLE_NANOS = 1_000_000_000;
+
+    /** Not made by a class initializer, which would never be run again if it met a full heap. */
+    private volatile @Nullable TimerService timer;
 
     private SystemClock() {}
 
@@ -20,7 +25,7 @@ public final class SystemClock implements LeaseClock {
 
     @Override
     public Registration schedule(long dueNanoTime, Runnable task) {
-        return Shared.TIMER.schedule(dueNanoTime, requireNonNull(task, "task"));
+        return timer().schedule(dueNanoTime, requireNonNull(task, "task"));
     }
 
     @Override
@@ -28,16 +33,17 @@ public final class SystemClock implements LeaseClock {
         return "the system clock";
     }
 
-    private static final class Shared {
-        private static final AtomicInteger THREADS = new AtomicInteger();
-        static final TimerService TIMER = new TimerService(Shared::newThread, TimeUnit.SECONDS.toNanos(1));
+    TimerService timer() {
+        TimerService made = timer;
+        return made != null ? made : makeTimer();
+    }
 
-        /** A daemon that takes no thread-locals and no class loader from whichever thread happened to need it. */
-        private static Thread newThread(Runnable body) {
-            Thread thread = new Thread(null, body, "lease-timer-" + THREADS.incrementAndGet(), 0, false);
-            thread.setDaemon(true);
-            thread.setContextClassLoader(SystemClock.class.getClassLoader());
-            return thread;
+    private synchronized TimerService makeTimer() {
+        TimerService made = timer;
+        if (made == null) {
+            made = new TimerService(new TimerThreads(), IDLE_NANOS);
+            timer = made;
         }
+        return made;
     }
 }

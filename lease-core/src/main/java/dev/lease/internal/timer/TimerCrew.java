@@ -1,12 +1,9 @@
 package dev.lease.internal.timer;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lease.LeaseErrors;
-import dev.lease.internal.errors.Reporting;
-import java.util.ArrayDeque;
-import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -18,38 +15,52 @@ final class TimerCrew {
      * no deadline waits for a second wake-up, and no task ever runs in the role.
      *
      * One runner is normally enough, so a burst costs no more threads. If tasks are waiting and none has been picked up
-     * for STALL_NANOS, the runners are taken to be blocked and twice as many are allowed, until the queue is empty.
+     * for STALL_NANOS, the runners are taken to be blocked and twice as many are allowed, until the queue is empty or
+     * there are MAX_RUNNERS. Beyond that, tasks wait for a runner to finish.
      *
      * A vacant role goes to the first thread that looks for work. If no thread can be started, that is a runner once it
-     * finishes; the attempt is also repeated by the next timer to be armed and, if the JDK's own delay thread can be
-     * had, after RETRY_MILLIS. The monitor guards every field.
+     * finishes; the attempt is also repeated by the ThreadStarter, and by the next timer to be armed.
+     *
+     * Once a thread has started it allocates nothing, except to start another. A task that found the heap full goes back
+     * in the queue, and all runners pause, because each further attempt would cost a full collection.
+     *
+     * The monitor guards every field.
      */
 
-    private static final long STALL_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
-    private static final long RETRY_MILLIS = 10;
+    static final int MAX_RUNNERS = 64;
 
-    private final ThreadFactory threads;
+    private static final long STALL_NANOS = 2_000_000;
+    private static final long PAUSE_NANOS = 20_000_000;
+
+    private final ThreadStarter starter;
     private final long idleNanos;
     private final BooleanSupplier drive;
+    private final Runnable work = this::work;
 
-    private final ArrayDeque<Thread> idle = new ArrayDeque<>();
-    private ArrayDeque<Runnable> tasks = new ArrayDeque<>();
+    private final TimerQueue tasks = new TimerQueue();
+    private final @Nullable Thread[] idle = new Thread[MAX_RUNNERS + 1];
+    private int idleCount;
+    private int threads;
     private boolean driverWanted;
     private boolean driving;
     private boolean starting;
-    private boolean startFailing;
     private int runners;
     private int runnersAllowed = 1;
     private long lastPickUp;
+    private long pausedUntil = System.nanoTime();
 
     /** {@code drive} performs the driver's role, and returns true if it stopped because {@link #offer} told it to. */
     TimerCrew(ThreadFactory threads, long idleNanos, BooleanSupplier drive) {
-        this.threads = threads;
+        this.starter = new ThreadStarter(threads, this::recruit);
         this.idleNanos = idleNanos;
         this.drive = drive;
     }
 
-    /** Sees to it that some thread enters the driver's role after this call. */
+    /**
+     * Sees to it that some thread enters the driver's role after this call.
+     *
+     * @throws VirtualMachineError if there is no thread, and this one has too little heap or stack to see to that
+     */
     void requestDriver() {
         synchronized (this) {
             driverWanted = true;
@@ -59,17 +70,17 @@ final class TimerCrew {
 
     /**
      * Takes expired tasks from the driver. Returns zero if it should go and run them, or how many nanoseconds may pass
-     * before it asks again, or {@link TimerWheel#NEVER} if no task is waiting.
+     * before it asks again, or {@link TimerWheel#NEVER} if it can do nothing for any task.
      */
-    synchronized long offer(List<Runnable> due) {
-        tasks.addAll(due);
-        if (tasks.isEmpty()) {
+    synchronized long offer(TimerQueue due) {
+        tasks.takeAll(due);
+        if (tasks.isEmpty() || runners == MAX_RUNNERS) {
             return TimerWheel.NEVER;
         }
         if (runners < runnersAllowed) {
             return 0;
         }
-        long patience = lastPickUp + STALL_NANOS - System.nanoTime();
+        long patience = later(lastPickUp, pausedUntil) + STALL_NANOS - System.nanoTime();
         if (patience > 0) {
             return patience;
         }
@@ -77,118 +88,162 @@ final class TimerCrew {
         return 0;
     }
 
+    /** Queues a task that ran out of heap or stack, and pauses the runners. */
+    synchronized void postpone(Timer timer, Runnable task) {
+        pausedUntil = System.nanoTime() + PAUSE_NANOS;
+        if (timer.place == Timer.ABSENT) {
+            timer.action = task;
+            tasks.accept(timer);
+        }
+    }
+
     private void recruit() {
-        Thread spare;
         synchronized (this) {
             if (!driverWanted || driving || starting) {
                 return;
             }
-            spare = idle.peek();
-            starting = spare == null;
-        }
-        if (spare != null) {
-            LockSupport.unpark(spare);
-            return;
+            if (idleCount > 0) {
+                LockSupport.unpark(idle[idleCount - 1]);
+                return;
+            }
+            if (threads > MAX_RUNNERS || !starter.mayTry()) {
+                return;
+            }
+            starting = true;
+            threads++;
         }
         try {
-            threads.newThread(this::work).start();
+            starter.start(work);
         } catch (Throwable failure) {
-            startFailed(failure);
-        }
-    }
-
-    private void startFailed(Throwable failure) {
-        boolean first;
-        synchronized (this) {
-            starting = false;
-            first = !startFailing;
-            startFailing = true;
-        }
-        if (first) {
-            LeaseErrors.report(failure);
-        }
-        try {
-            CompletableFuture.delayedExecutor(RETRY_MILLIS, TimeUnit.MILLISECONDS, Runnable::run)
-                    .execute(this::recruit);
-        } catch (Throwable ignored) {
-            // The JDK has no thread either; the other two ways of trying again remain.
+            boolean alone;
+            synchronized (this) { // no call comes first: the failure may be a full stack
+                starting = false;
+                alone = --threads == 0;
+            }
+            if (!starter.failed(failure) && alone) {
+                throw failure;
+            }
         }
     }
 
     private void work() {
         synchronized (this) {
             starting = false;
-            startFailing = false;
         }
         while (awaitRole()) {
             boolean mustRun = true;
             try {
                 mustRun = drive.getAsBoolean();
             } catch (Throwable failure) {
-                LeaseErrors.report(failure);
+                recoverFrom(failure);
             }
-            leaveRole(mustRun);
-            if (mustRun) {
-                recruit();
-                runTasks();
-            } else if (!isDriverWanted()) {
+            if (!leaveRole(mustRun)) {
                 return;
+            }
+            if (mustRun) {
+                recruitIfPossible();
+                runTasks();
             }
         }
     }
 
-    /** Waits to become the driver. Returns false if this thread was not needed for the idle period. */
+    private void recruitIfPossible() {
+        try {
+            recruit();
+        } catch (Throwable failure) {
+            recoverFrom(failure);
+        }
+    }
+
+    private void recoverFrom(Throwable failure) {
+        LockSupport.parkNanos(this, PAUSE_NANOS);
+        LeaseErrors.report(failure);
+    }
+
+    /** Waits to become the driver. Returns false, and counts this thread out, if it was not needed for the idle period. */
     private boolean awaitRole() {
         Thread self = Thread.currentThread();
         long giveUp = System.nanoTime() + idleNanos;
         while (true) {
             long left = giveUp - System.nanoTime();
             synchronized (this) {
-                idle.remove(self);
+                stopIdling(self);
                 if (driverWanted && !driving) {
                     driverWanted = false;
                     driving = true;
                     return true;
                 }
                 if (left <= 0) {
+                    threads--;
                     return false;
                 }
-                idle.push(self);
+                idle[idleCount++] = self;
             }
             Thread.interrupted();
             LockSupport.parkNanos(this, left);
         }
     }
 
-    private synchronized void leaveRole(boolean toRun) {
+    private void stopIdling(Thread thread) {
+        for (int i = 0; i < idleCount; i++) {
+            if (idle[i] == thread) {
+                idle[i] = idle[--idleCount];
+                idle[idleCount] = null;
+            }
+        }
+    }
+
+    /** Returns false, and counts this thread out, if it has nothing more to do. */
+    private synchronized boolean leaveRole(boolean toRun) {
         driving = false;
         if (toRun) {
             driverWanted = true;
             runners++;
             lastPickUp = System.nanoTime();
+        } else if (!driverWanted) {
+            threads--;
         }
-    }
-
-    private synchronized boolean isDriverWanted() {
         return driverWanted;
     }
 
     private void runTasks() {
-        for (Runnable task = pickUp(); task != null; task = pickUp()) {
+        while (true) {
+            Timer timer;
+            Runnable task;
+            long pause;
+            synchronized (this) {
+                timer = tasks.poll();
+                if (timer == null) {
+                    runners--;
+                    runnersAllowed = 1;
+                    return;
+                }
+                task = requireNonNull(timer.action);
+                timer.action = null;
+                lastPickUp = System.nanoTime();
+                pause = pausedUntil - lastPickUp;
+            }
             Thread.interrupted(); // one task's interrupt is not the next one's
-            Reporting.run(task);
+            if (pause > 0) {
+                LockSupport.parkNanos(this, pause);
+            }
+            run(timer, task);
         }
     }
 
-    private synchronized @Nullable Runnable pickUp() {
-        Runnable task = tasks.poll();
-        if (task == null) {
-            runners--;
-            runnersAllowed = 1;
-            tasks = new ArrayDeque<>(); // lets go of the room that a burst took
-        } else {
-            lastPickUp = System.nanoTime();
+    private void run(Timer timer, Runnable task) {
+        try {
+            task.run();
+        } catch (Throwable error) {
+            if (error instanceof VirtualMachineError && task instanceof Repeatable) {
+                postpone(timer, task);
+            } else {
+                LeaseErrors.report(error);
+            }
         }
-        return task;
+    }
+
+    private static long later(long time, long other) {
+        return time - other >= 0 ? time : other;
     }
 }

@@ -3,11 +3,8 @@ package dev.lease.internal.timer;
 import static dev.lease.internal.timer.TimerWheel.NEVER;
 
 import dev.lease.Registration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Drives one {@link TimerWheel} for each stripe of threads by {@link System#nanoTime()}. */
@@ -31,6 +28,9 @@ final class TimerService {
     private final long idleNanos;
     private final TimerCrew crew;
     private final Wheel[] wheels = new Wheel[Stripes.COUNT];
+
+    /** The driver's own. */
+    private final TimerQueue expired = new TimerQueue();
 
     private volatile long wakeAt = NEVER;
     private volatile boolean dozing;
@@ -62,6 +62,12 @@ final class TimerService {
         return timer;
     }
 
+    /** Queues a task that ran out of heap or stack, in a place that was made beforehand. */
+    void postpone(Timer place, Runnable task) {
+        crew.postpone(place, task);
+        wakeBy(elapsed());
+    }
+
     /** A time that seems to precede the origin may instead be so far ahead that it has wrapped. */
     private static long saturated(long dueNanoTime) {
         long now = System.nanoTime();
@@ -69,23 +75,19 @@ final class TimerService {
     }
 
     private void wakeBy(long due) {
-        Thread current;
         synchronized (this) {
             promised = Math.min(promised, due);
-            current = driver;
-            if (current != null) {
-                boolean mustWake = !looking && due < wakeAt;
-                wakeAt = Math.min(wakeAt, due);
-                if (!mustWake) {
-                    return;
+            if (driver != null) {
+                if (due < wakeAt) {
+                    if (!looking) {
+                        LockSupport.unpark(driver); // first, so that a full stack cannot leave a false `wakeAt`
+                    }
+                    wakeAt = due;
                 }
+                return;
             }
         }
-        if (current == null) {
-            crew.requestDriver();
-        } else {
-            LockSupport.unpark(current);
-        }
+        crew.requestDriver();
     }
 
     /** Drives until the crew wants this thread to run tasks, or no timer is left. Returns whether any may be left. */
@@ -95,9 +97,9 @@ final class TimerService {
             long now = elapsed();
             boolean quiet = now - quietSince >= idleNanos;
             beginLook(now, quiet);
-            List<Runnable> due = new ArrayList<>();
-            long next = advance(now, due);
-            long patience = crew.offer(due);
+            long next = advance(now);
+            boolean anyExpired = !expired.isEmpty();
+            long patience = crew.offer(expired);
             if (patience == 0) {
                 resign(true);
                 return true;
@@ -113,18 +115,17 @@ final class TimerService {
             if (!quiet || dozing) {
                 LockSupport.parkNanos(this, until - elapsed());
             }
-            if (!due.isEmpty() || (quiet && !dozing)) {
+            if (anyExpired || (quiet && !dozing)) {
                 quietSince = elapsed();
             }
         }
     }
 
-    private long advance(long now, List<Runnable> due) {
-        Consumer<TimerWheel.Timer> collect = timer -> due.add(((Task) timer).take());
+    private long advance(long now) {
         long next = NEVER;
         for (Wheel wheel : wheels) {
             synchronized (wheel) {
-                wheel.advance(origin + now, collect);
+                wheel.advance(origin + now, expired);
                 next = Math.min(next, wheel.nextWork());
             }
         }
@@ -188,7 +189,7 @@ final class TimerService {
                 if (!remove(timer)) {
                     return false;
                 }
-                timer.take();
+                timer.action = null;
                 emptied = isEmpty();
             }
             if (emptied && dozing) {
@@ -198,22 +199,12 @@ final class TimerService {
         }
     }
 
-    private static final class Task extends TimerWheel.Timer implements Registration {
-        private static final Runnable GONE = () -> {};
-
+    private static final class Task extends Timer implements Registration {
         private final Wheel wheel;
-        private Runnable action;
 
         Task(Wheel wheel, Runnable action) {
             this.wheel = wheel;
             this.action = action;
-        }
-
-        /** Requires the wheel's lock. */
-        Runnable take() {
-            Runnable taken = action;
-            action = GONE;
-            return taken;
         }
 
         @Override

@@ -1,44 +1,34 @@
 package dev.lease.internal.timer;
 
-import static java.util.Objects.requireNonNull;
-
-import java.util.ArrayList;
-import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Pending timers, in order. It owns no thread, reads no clock and takes no lock. */
+/** Pending timers, in order. It owns no thread, reads no clock, takes no lock and allocates nothing. */
 class TimerWheel {
     /*
-     * Time is kept as nanoseconds since `origin`, so the clock may wrap, and is cut into ticks of about a millisecond.
+     * Time is kept as nanoseconds since `origin`, so the clock may wrap.
      *
-     * A timer due after the current tick is in a bucket, an unordered doubly linked list, where adding and removing
-     * are O(1). Write both ticks in base 64: the bucket's level is the highest digit in which they differ, and its slot
-     * is the timer's digit there. So the earliest timers are in the lowest occupied slot of the lowest occupied level,
-     * which one bit mask for each level finds without a search. When time reaches a bucket, its timers are filed again,
-     * each at a lower level.
+     * A timer due after `now` is in a bucket, an unordered doubly linked list, where adding and removing are O(1). Write
+     * both times in base 64: the bucket's level is the highest digit in which they differ, and its slot is the timer's
+     * digit there. So the earliest timers are in the lowest occupied slot of the lowest occupied level, which one bit
+     * mask for each level finds without a search. When time reaches a bucket, its timers are filed again, each at a
+     * lower level. Most timers are removed long before.
      *
-     * A timer due within the current tick is in a binary heap, in exact order. Most timers are removed long before.
+     * Bucket 0, which that leaves empty, has the timers that are due already. They are sorted, latest first, as far as a
+     * short search allows.
+     *
+     * No method makes a call once it has begun to change a link, so a stack overflow cannot leave one half done.
      */
 
     static final long NEVER = Long.MAX_VALUE;
 
-    private static final int TICK_BITS = 20;
     private static final int SLOT_BITS = 6;
     private static final int SLOTS = 1 << SLOT_BITS;
-    private static final int LEVELS = (Long.SIZE - TICK_BITS) / SLOT_BITS + 1;
-    private static final int ABSENT = Integer.MIN_VALUE;
+    private static final int LEVELS = Long.SIZE / SLOT_BITS + 1;
+    private static final int OVERDUE = 0;
 
-    /** A member of at most one wheel. */
-    static class Timer {
-        private long due;
-
-        /** The bucket's index; or the complement of the index in the heap; or ABSENT. */
-        private int place = ABSENT;
-
-        private @Nullable Timer previous;
-        private @Nullable Timer next;
-    }
+    /** The most timers that are looked at to sort an overdue one, or to find when a bucket is really due. */
+    private static final int SEARCH_LIMIT = 64;
 
     private final long origin;
     private final @Nullable Timer[] buckets = new Timer[LEVELS * SLOTS];
@@ -46,8 +36,7 @@ class TimerWheel {
     /** Oversized, as padding: it is written on most calls, and another thread's wheel may lie next to it. */
     private final long[] occupied = new long[LEVELS + 16];
 
-    private List<Timer> heap = new ArrayList<>();
-    private long tick;
+    private long now;
     private int size;
 
     TimerWheel(long origin) {
@@ -56,25 +45,33 @@ class TimerWheel {
 
     /** Adds a timer and returns when it is due, as time since the origin. */
     final long add(Timer timer, long dueNanoTime) {
-        long elapsed = tick << TICK_BITS;
-        long ahead = dueNanoTime - origin - elapsed;
-        timer.due = elapsed + Math.min(ahead, NEVER - 1 - elapsed);
-        size++;
+        timer.due = now + Math.min(dueNanoTime - origin - now, NEVER - 1 - now);
         file(timer);
         return timer.due;
     }
 
     /** Returns false if the timer has expired or been removed. */
     final boolean remove(Timer timer) {
-        if (timer.place == ABSENT) {
+        int bucket = timer.place;
+        if (bucket < 0) {
             return false;
         }
-        if (timer.place < 0) {
-            removeFromHeap(~timer.place);
-        } else {
-            removeFromBucket(timer);
+        Timer before = timer.previous;
+        Timer after = timer.next;
+        if (after != null) {
+            after.previous = before;
         }
-        timer.place = ABSENT;
+        if (before != null) {
+            before.next = after;
+        } else {
+            buckets[bucket] = after;
+            if (after == null) {
+                occupied[bucket >> SLOT_BITS] &= ~(1L << bucket);
+            }
+        }
+        timer.previous = null;
+        timer.next = null;
+        timer.place = Timer.ABSENT;
         size--;
         return true;
     }
@@ -85,73 +82,72 @@ class TimerWheel {
 
     /** When {@link #advance} next has work, as time since the origin: no later than any timer. Or {@link #NEVER}. */
     final long nextWork() {
-        if (!heap.isEmpty()) {
-            return heap.get(0).due;
-        }
         int bucket = firstBucket();
-        return bucket < 0 ? NEVER : firstTickOf(bucket) << TICK_BITS;
+        if (bucket < 0) {
+            return NEVER;
+        }
+        long earliest = NEVER;
+        Timer timer = buckets[bucket];
+        for (int i = 0; timer != null && i < SEARCH_LIMIT; i++, timer = timer.next) {
+            earliest = Math.min(earliest, timer.due);
+        }
+        return timer == null ? earliest : bucket == OVERDUE ? 0 : startOf(bucket);
     }
 
     /** Removes the timers that are due by {@code nanoTime} and hands them over, earliest first. */
     final void advance(long nanoTime, Consumer<Timer> expired) {
-        long now = nanoTime - origin;
-        long target = now >> TICK_BITS;
-        for (int bucket = firstBucket(); bucket >= 0 && firstTickOf(bucket) <= target; bucket = firstBucket()) {
-            tick = firstTickOf(bucket);
+        long target = nanoTime - origin;
+        expireOverdue(expired);
+        for (int bucket = firstBucket(); bucket >= 0 && startOf(bucket) <= target; bucket = firstBucket()) {
+            now = startOf(bucket);
             for (Timer timer = buckets[bucket]; timer != null; timer = buckets[bucket]) {
-                removeFromBucket(timer);
+                remove(timer);
                 file(timer);
             }
+            expireOverdue(expired);
         }
-        tick = Math.max(tick, target);
-        boolean burst = heap.size() > SLOTS;
-        while (!heap.isEmpty() && heap.get(0).due <= now) {
-            Timer timer = heap.get(0);
+        now = Math.max(now, target);
+    }
+
+    private void expireOverdue(Consumer<Timer> expired) {
+        Timer timer = buckets[OVERDUE];
+        while (timer != null && timer.next != null) {
+            timer = timer.next;
+        }
+        while (timer != null) {
+            Timer later = timer.previous;
             remove(timer);
             expired.accept(timer);
-        }
-        if (burst && heap.isEmpty()) {
-            heap = new ArrayList<>();
+            timer = later;
         }
     }
 
     private void file(Timer timer) {
-        long dueTick = timer.due >> TICK_BITS;
-        if (dueTick <= tick) {
-            heap.add(timer);
-            siftUp(timer, heap.size() - 1);
-            return;
+        long due = timer.due;
+        int bucket = OVERDUE;
+        if (due > now) {
+            int level = (Long.SIZE - 1 - Long.numberOfLeadingZeros(due ^ now)) / SLOT_BITS;
+            bucket = level * SLOTS + ((int) (due >>> (level * SLOT_BITS)) & (SLOTS - 1));
         }
-        int level = (Long.SIZE - 1 - Long.numberOfLeadingZeros(dueTick ^ tick)) / SLOT_BITS;
-        int slot = (int) (dueTick >>> (level * SLOT_BITS)) & (SLOTS - 1);
-        int bucket = level * SLOTS + slot;
-        Timer first = buckets[bucket];
-        if (first == null) {
-            occupied[level] |= 1L << slot;
-        } else {
-            first.previous = timer;
+        Timer before = null;
+        Timer after = buckets[bucket];
+        for (int i = 0; bucket == OVERDUE && after != null && after.due > due && i < SEARCH_LIMIT; i++) {
+            before = after;
+            after = after.next;
         }
         timer.place = bucket;
-        timer.next = first;
-        buckets[bucket] = timer;
-    }
-
-    private void removeFromBucket(Timer timer) {
-        Timer before = timer.previous;
-        Timer after = timer.next;
+        timer.next = after;
         if (after != null) {
-            after.previous = before;
+            after.previous = timer;
         }
         if (before != null) {
-            before.next = after;
+            timer.previous = before;
+            before.next = timer;
         } else {
-            buckets[timer.place] = after;
-            if (after == null) {
-                occupied[timer.place / SLOTS] &= ~(1L << (timer.place % SLOTS));
-            }
+            buckets[bucket] = timer;
+            occupied[bucket >> SLOT_BITS] |= 1L << bucket;
         }
-        timer.previous = null;
-        timer.next = null;
+        size++;
     }
 
     private int firstBucket() {
@@ -163,43 +159,8 @@ class TimerWheel {
         return -1;
     }
 
-    private long firstTickOf(int bucket) {
+    private long startOf(int bucket) {
         int shift = bucket / SLOTS * SLOT_BITS;
-        return (((tick >>> shift) & -SLOTS) | (bucket % SLOTS)) << shift;
-    }
-
-    private void removeFromHeap(int index) {
-        Timer last = requireNonNull(heap.remove(heap.size() - 1));
-        if (index < heap.size()) {
-            siftUp(last, siftDown(last, index));
-        }
-    }
-
-    /** Moves earlier children up into the hole at {@code from}, and returns where the hole ends. */
-    private int siftDown(Timer timer, int from) {
-        int hole = from;
-        for (int child = 2 * hole + 1; child < heap.size(); child = 2 * hole + 1) {
-            int earlier = child + 1 < heap.size() && heap.get(child + 1).due < heap.get(child).due ? child + 1 : child;
-            if (heap.get(earlier).due >= timer.due) {
-                break;
-            }
-            putInHeap(heap.get(earlier), hole);
-            hole = earlier;
-        }
-        return hole;
-    }
-
-    private void siftUp(Timer timer, int from) {
-        int hole = from;
-        while (hole > 0 && heap.get((hole - 1) / 2).due > timer.due) {
-            putInHeap(heap.get((hole - 1) / 2), hole);
-            hole = (hole - 1) / 2;
-        }
-        putInHeap(timer, hole);
-    }
-
-    private void putInHeap(Timer timer, int index) {
-        heap.set(index, timer);
-        timer.place = ~index;
+        return (((now >>> shift) & -SLOTS) | (bucket % SLOTS)) << shift;
     }
 }

@@ -22,18 +22,18 @@ class TimerWheelTest {
         Random random = new Random(origin);
         for (int widest : new int[] {12, 22, 30, 42, 50}) {
             TimerWheel wheel = new TimerWheel(origin);
-            Map<TimerWheel.Timer, Long> pending = new LinkedHashMap<>();
+            Map<Timer, Long> pending = new LinkedHashMap<>();
             long now = 0;
             for (int step = 0; step < 5000; step++) {
                 long span = random.nextLong(1L << random.nextInt(1, widest));
                 int action = random.nextInt(10);
                 if (action < 6) {
-                    TimerWheel.Timer timer = new TimerWheel.Timer();
+                    Timer timer = new Timer();
                     long due = now + (action == 0 ? -span : action == 1 ? span << 11 : span);
                     assertEquals(due, wheel.add(timer, origin + due));
                     pending.put(timer, due);
                 } else if (action < 8 && !pending.isEmpty()) {
-                    TimerWheel.Timer timer = List.copyOf(pending.keySet()).get(random.nextInt(pending.size()));
+                    Timer timer = List.copyOf(pending.keySet()).get(random.nextInt(pending.size()));
                     pending.remove(timer);
                     assertTrue(wheel.remove(timer));
                     assertFalse(wheel.remove(timer));
@@ -49,7 +49,7 @@ class TimerWheelTest {
         }
     }
 
-    private static void advance(TimerWheel wheel, long origin, long now, Map<TimerWheel.Timer, Long> pending) {
+    private static void advance(TimerWheel wheel, long origin, long now, Map<Timer, Long> pending) {
         List<Long> expected =
                 pending.values().stream().filter(due -> due <= now).sorted().toList();
         List<Long> expired = new ArrayList<>();
@@ -64,7 +64,7 @@ class TimerWheelTest {
     @Test
     void followingNextWorkReachesTheFarthestTimerOnTheDotInAFewSteps() {
         TimerWheel wheel = new TimerWheel(7);
-        wheel.add(new TimerWheel.Timer(), 7 + Nanos.MAX);
+        wheel.add(new Timer(), 7 + Nanos.MAX);
         List<Long> steps = new ArrayList<>();
         while (!wheel.isEmpty() && steps.size() < 10) {
             steps.add(wheel.nextWork());
@@ -78,7 +78,7 @@ class TimerWheelTest {
     void aTimeBeyondTheRangeSaturatesInsteadOfFiring() {
         TimerWheel wheel = new TimerWheel(0);
         wheel.advance(1L << 40, timer -> {});
-        wheel.add(new TimerWheel.Timer(), Long.MIN_VALUE + (1L << 40) - 1);
+        wheel.add(new Timer(), Long.MIN_VALUE + (1L << 40) - 1);
         wheel.advance(1L << 60, timer -> fail("fired"));
         assertFalse(wheel.isEmpty());
     }

@@ -1,0 +1,73 @@
+package dev.lease.internal.timer;
+
+import dev.lease.LeaseErrors;
+import dev.lease.internal.errors.Headroom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+
+/** Starts the timer's threads, and sees that a start which fails is tried again, by one attempt at a time. */
+final class ThreadStarter implements Runnable, Executor {
+    /*
+     * With no thread of our own to wait on, the next attempt is timed by the JDK's delay thread. While it is pending no
+     * other is made. If the JDK has no thread either, every caller may try, since nobody else will. The promise of a next
+     * attempt lapses, in case the JDK has lost it.
+     */
+
+    private static final long RETRY_MILLIS = 10;
+    private static final long LAPSE_NANOS = 1_000_000_000;
+
+    private final ThreadFactory threads;
+    private final Runnable tryAgain;
+
+    private volatile boolean failing;
+    private volatile boolean retryPending;
+    private volatile long retryAskedAt;
+
+    ThreadStarter(ThreadFactory threads, Runnable tryAgain) {
+        this.threads = threads;
+        this.tryAgain = tryAgain;
+    }
+
+    boolean mayTry() {
+        return !retryPending || System.nanoTime() - retryAskedAt > LAPSE_NANOS;
+    }
+
+    void start(Runnable body) {
+        threads.newThread(body).start();
+        failing = false;
+    }
+
+    /** Reports the first failure of a series. Returns false if this thread has no room to arrange another attempt. */
+    boolean failed(Throwable failure) {
+        if (!Headroom.exists()) {
+            return false;
+        }
+        retryAskedAt = System.nanoTime();
+        retryPending = true;
+        try {
+            CompletableFuture.delayedExecutor(RETRY_MILLIS, TimeUnit.MILLISECONDS, this)
+                    .execute(this);
+        } catch (Throwable noThreadThereEither) {
+            retryPending = false;
+        }
+        if (!failing) {
+            failing = true;
+            LeaseErrors.report(failure);
+        }
+        return true;
+    }
+
+    @Override
+    public void execute(Runnable task) {
+        task.run();
+    }
+
+    /** The next attempt. */
+    @Override
+    public void run() {
+        retryPending = false;
+        tryAgain.run();
+    }
+}
