@@ -10,6 +10,10 @@ import org.jspecify.annotations.Nullable;
  * <p>The call that ends the lease runs the listeners of the lease and its descendants before it returns, and by then
  * they all read as ended. A call that comes after the deadline, or after an ancestor has ended, loses and changes
  * nothing. Nothing that a listener throws comes out of these methods.
+ *
+ * <p>A listener may end another lease, and so on to any length. From the 17th such call within one another, the leases
+ * still read as ended when the call returns, but their listeners run just after those of the ending in progress, on
+ * the same thread.
  */
 public sealed interface CancellableLease extends Lease, AutoCloseable permits Node {
 

@@ -34,7 +34,9 @@ public final class LeaseErrors {
      * @param error an error that nobody else can be told of
      */
     public static void report(Throwable error) {
-        requireNonNull(error, "error");
+        if (error == null) { // requireNonNull would make its message first, and the heap may be full
+            throw new NullPointerException("error");
+        }
         try {
             requireNonNull(HANDLER.get()).accept(error);
         } catch (Throwable handlerError) {

@@ -10,11 +10,20 @@ import java.util.concurrent.atomic.AtomicReference;
  * its timers firing.
  */
 public final class HookedClock implements LeaseClock {
-    private final ManualClock timers = new ManualClock();
+    private final ManualClock timers;
     private final AtomicReference<Runnable> beforeRead = new AtomicReference<>();
     private final AtomicReference<Runnable> onRead = new AtomicReference<>();
     private final AtomicReference<Runnable> onSchedule = new AtomicReference<>();
     private volatile long now;
+
+    public HookedClock() {
+        this(0);
+    }
+
+    public HookedClock(long origin) {
+        timers = new ManualClock(origin);
+        now = origin;
+    }
 
     @Override
     public long nanoTime() {

@@ -8,6 +8,9 @@ import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
 import dev.lease.Reason;
 import dev.lease.Registration;
+import dev.lease.internal.errors.Reporting;
+import dev.lease.internal.tree.Cascade;
+import dev.lease.internal.tree.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.function.Consumer;
@@ -26,21 +29,32 @@ import org.jspecify.annotations.Nullable;
  *   <li>calls {@link #cancel()} when the consumer cancels.
  * </ol>
  *
- * <p>All methods are thread-safe, and none blocks. What the two callbacks throw goes to {@link LeaseErrors}.
+ * <p>Bindings nest, with any operators between them, and one ending usually ends them all. The outermost decides,
+ * whichever lease each is bound to and whichever thread notices. First every binding under the ending stops being
+ * {@linkplain #isOpen open}, then every stop action runs, and only then are consumers failed. A binding that was
+ * {@linkplain #cancel() cancelled} by an outer one's stop action is told nothing, so a retry or a fallback between the
+ * two never sees the ending. Consumers are failed one at a time, unless one of them blocks: the others are then failed
+ * on other threads.
+ *
+ * <p>A binding that is over lets go of its callbacks. All methods are thread-safe, and none blocks. What the two callbacks throw goes to {@link LeaseErrors}.
  */
 public final class Binding {
     /*
-     *     OPEN --> FINISHING --> FINISHED      the work won
+     *     OPEN --> FINISHING --> FINISHED             the work won
      *       |          |
-     *       +----------+-------> ENDED         the lease won
-     *       +------------------> CANCELLED     the consumer won
+     *       +----------+-------> ENDING --> FAILED    the lease won
+     *       |                      |
+     *       +----------------------+--> CANCELLED     the consumer won
      *
-     * The compare-and-set out of OPEN picks the one thread that acts. In FINISHING it asks the lease for the last time:
-     * the lease may have ended without our listener having had its turn. An owned lease is asked by closing it, so its
-     * ending always agrees with the outcome.
+     * A compare-and-set makes each move. In FINISHING the thread asks the lease for the last time: it may have ended
+     * without our having been marked. An owned lease is asked by closing it, so its ending always agrees with the outcome.
      *
-     * A consumer that wins ends the owned lease first, and stops the work from our listener, which is that lease's first.
-     * So the work reads its lease as ended, yet is stopped before a binding nested in it can fail and set off a retry.
+     * In ENDING the consumer can still win, except while our own stop action runs, whose echo must not pass for a cancel.
+     * The ending's sweep takes us on from there: mark(), stop(), fail(). A thread that finds us in ENDING does not, since
+     * it cannot know what encloses us; it asks the sweep to settle() us.
+     *
+     * A consumer that wins ends the owned lease first, whose sweep runs our stop action first. So the work reads its lease
+     * as ended, yet is stopped before a binding nested in it can fail.
      *
      * `stop` is swapped for a marker when the outcome is known. onStop() finds that marker if it comes late.
      */
@@ -48,30 +62,33 @@ public final class Binding {
     private static final int OPEN = 0;
     private static final int FINISHING = 1;
     private static final int FINISHED = 2;
-    private static final int ENDED = 3;
-    private static final int CANCELLED = 4;
+    private static final int ENDING = 3;
+    private static final int FAILED = 4;
+    private static final int CANCELLED = 5;
 
     private static final Runnable STOP_AT_ONCE = () -> {};
     private static final Runnable NEVER_STOP = () -> {};
-    private static final VarHandle STATE;
-    private static final VarHandle STOP;
+    private static final VarHandle STATE = Fields.handle(MethodHandles.lookup(), "state", int.class);
+    private static final VarHandle STOP = Fields.handle(MethodHandles.lookup(), "stop", Runnable.class);
 
-    static {
-        try {
-            STATE = MethodHandles.lookup().findVarHandle(Binding.class, "state", int.class);
-            STOP = MethodHandles.lookup().findVarHandle(Binding.class, "stop", Runnable.class);
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError(e.getMessage(), e);
-        }
-    }
+    /** A stop action may cancel another binding, and a consumer may finish one, and so on without end. */
+    private static final Cascade<Runnable> NESTED = new Cascade<>();
 
     private final Lease lease;
     private final @Nullable CancellableLease owned;
-    private final Consumer<? super LeaseEndedException> onEnded;
+    private final Enclosure enclosure = new Enclosure(this);
 
     private volatile int state;
     private volatile @Nullable Runnable stop;
     private volatile @Nullable Registration registration;
+
+    /** Taken by the thread that makes the last move. */
+    private @Nullable Consumer<? super LeaseEndedException> onEnded;
+
+    private volatile @Nullable LeaseEndedException prepared;
+
+    /** Whether the sweep has been asked. Racy: asking twice is harmless. */
+    private boolean asked;
 
     private Binding(Lease lease, @Nullable CancellableLease owned, Consumer<? super LeaseEndedException> onEnded) {
         this.lease = lease;
@@ -84,7 +101,7 @@ public final class Binding {
      *
      * @param lease the caller's lease
      * @param onEnded fails the consumer if the lease wins; called at most once, after the stop action, with an exception
-     *     of its own, on whichever thread noticed the end
+     *     of its own, on the thread that ended the lease, one that noticed the end, or a timer's
      */
     public static Binding observing(Lease lease, Consumer<? super LeaseEndedException> onEnded) {
         return new Binding(requireNonNull(lease, "lease"), null, onEnded);
@@ -114,13 +131,46 @@ public final class Binding {
      */
     public boolean start() {
         if (state == OPEN) {
-            Registration listening = lease.onEnd(ending -> leaseEnded());
+            if (enclosure.outer == null) {
+                enclosure.outer = Enclosure.ofThisThread();
+            }
+            Registration listening = lease.onEnd(enclosure);
             registration = listening;
-            if (state != OPEN) {
+            int seen = state;
+            if (seen != OPEN && seen != ENDING) {
                 listening.remove();
             }
         }
         return state == OPEN;
+    }
+
+    /**
+     * Says that bindings which start on this thread, until the result is closed, are nested in this one. Put it round the
+     * call that subscribes to the work. It is optional. A binding that knows what encloses it waits for that one's stop
+     * action however long it takes, and can tell {@link #isEnclosureStopped}.
+     *
+     * @return ends the stretch; close it on this thread, in a {@code try} block
+     */
+    public Registration enclose() {
+        return enclosure.enter();
+    }
+
+    /**
+     * Says that this binding is nested in another, for a runtime that passes a context upstream. Call it before {@link
+     * #start}. This one does not keep the other, its lease or its consumer once that is over.
+     *
+     * @param outer the nearest binding downstream
+     */
+    public void nestIn(Binding outer) {
+        enclosure.outer = requireNonNull(outer, "outer").enclosure;
+    }
+
+    /**
+     * {@return whether a binding that is known to enclose this one has been stopped} If this one is failed all the same,
+     * the cancel has not reached it. Either an operator is carrying it to another thread, or the work is shared.
+     */
+    public boolean isEnclosureStopped() {
+        return enclosure.around().stream().anyMatch(outer -> outer.doomed);
     }
 
     /**
@@ -133,7 +183,7 @@ public final class Binding {
         requireNonNull(action, "action");
         for (Runnable current = stop; current != NEVER_STOP; current = stop) {
             if (current == STOP_AT_ONCE) {
-                runReporting(action);
+                Reporting.run(action);
                 return;
             }
             if (STOP.compareAndSet(this, current, action)) {
@@ -149,7 +199,7 @@ public final class Binding {
 
     /** {@return whether the lease or the consumer has won} It is already true when the stop action runs. */
     public boolean isStopped() {
-        return state >= ENDED;
+        return state >= ENDING;
     }
 
     /**
@@ -159,8 +209,8 @@ public final class Binding {
      * @return whether the work may go on
      */
     public boolean check() {
-        if (state == OPEN && !lease.isActive()) {
-            leaseEnded();
+        if (hasLeaseWon()) {
+            askToBeSettled();
         }
         return state == OPEN;
     }
@@ -172,18 +222,25 @@ public final class Binding {
      *     error reported unless it is {@linkplain Cancellations#isProvoked provoked}.
      */
     public boolean finish() {
-        if (!STATE.compareAndSet(this, OPEN, FINISHING)) {
-            return false;
+        if (STATE.compareAndSet(this, OPEN, FINISHING)) {
+            if (isInTime()) {
+                STATE.setRelease(this, FINISHED);
+                STOP.setRelease(this, NEVER_STOP);
+                letGo();
+                return true;
+            }
+            enclosure.doomed = true;
+            state = ENDING;
         }
-        stopListening();
-        if (owned == null ? lease.isActive() : owned.cancel(Reason.CLOSED, null)) {
-            STATE.setRelease(this, FINISHED);
-            STOP.setRelease(this, NEVER_STOP);
-            return true;
+        if (state == ENDING) {
+            askToBeSettled();
         }
-        state = ENDED;
-        stopAndFail();
         return false;
+    }
+
+    private boolean isInTime() {
+        stopListening();
+        return owned == null ? lease.isActive() : owned.cancel(Reason.CLOSED, null);
     }
 
     /**
@@ -205,41 +262,128 @@ public final class Binding {
      */
     public boolean cancel(Reason reason, @Nullable Throwable cause) {
         requireNonNull(reason, "reason");
-        if (!STATE.compareAndSet(this, OPEN, CANCELLED)) {
+        if (!STATE.compareAndSet(this, OPEN, CANCELLED)
+                && (enclosure.isStopping() || !STATE.compareAndSet(this, ENDING, CANCELLED))) {
             return false;
         }
-        if (owned != null) {
-            owned.cancel(reason, cause);
+        enclosure.doomed = true;
+        try {
+            if (owned != null) {
+                owned.cancel(reason, cause);
+            }
+        } finally {
+            NESTED.run(this::stopCancelledWork);
         }
-        stopListening();
-        stopWork();
         return true;
     }
 
-    private void leaseEnded() {
-        if (STATE.compareAndSet(this, OPEN, ENDED)) {
-            stopListening();
-            stopAndFail();
-        } else if (state == CANCELLED) {
+    private void stopCancelledWork() {
+        stopListening();
+        stopWork();
+        letGo();
+    }
+
+    private boolean hasLeaseWon() {
+        if (state == OPEN && !lease.isActive()) {
+            mark();
+        }
+        return state == ENDING;
+    }
+
+    private void askToBeSettled() {
+        if (!asked && !enclosure.isStoppingHere()) {
+            asked = true;
+            enclosure.settleInTurn(lease);
+        }
+    }
+
+    void mark() {
+        if (STATE.compareAndSet(this, OPEN, ENDING)) {
+            enclosure.doomed = true;
+        }
+    }
+
+    boolean hasConsumer() {
+        return state == ENDING;
+    }
+
+    void stop() {
+        if (state == ENDING) {
+            for (Enclosure around : enclosure.around()) {
+                Binding outer = around.binding;
+                if (outer != null && outer.hasLeaseWon()) {
+                    outer.stopWork();
+                }
+            }
+        }
+        if (isStopped()) {
             stopWork();
         }
     }
 
-    private void stopAndFail() {
-        stopWork();
-        if (owned != null) {
-            owned.close(); // it has ended, but an owner that never closes counts as a leak
+    void prepare() {
+        if (state == ENDING && prepared == null) {
+            prepared = Cancellations.exceptionOf(lease);
         }
-        runReporting(() -> onEnded.accept(Cancellations.exceptionOf(lease)));
+    }
+
+    void fail() {
+        if (state != ENDING) {
+            return;
+        }
+        stopWork();
+        if (awaitsStopAction()) {
+            return;
+        }
+        prepare();
+        if (STATE.compareAndSet(this, ENDING, FAILED)) {
+            Consumer<? super LeaseEndedException> consumer = requireNonNull(onEnded);
+            LeaseEndedException ended = requireNonNull(prepared);
+            letGo();
+            try {
+                stopListening();
+                if (owned != null) {
+                    owned.close(); // it has ended, but an owner that never closes counts as a leak
+                }
+            } catch (Throwable error) {
+                LeaseErrors.report(error);
+            }
+            try {
+                consumer.accept(ended);
+            } catch (Throwable error) {
+                LeaseErrors.report(error);
+            }
+        }
+    }
+
+    /** Leaves the failure to a thread that is still stopping this binding's work, or work that it is part of. */
+    private boolean awaitsStopAction() {
+        Runnable again = this::fail;
+        for (Enclosure around : enclosure.around()) {
+            if (around.afterStop(again)) {
+                return true;
+            }
+        }
+        return enclosure.afterStop(again);
+    }
+
+    void settle() {
+        NESTED.run(() -> {
+            stop();
+            for (Enclosure around : enclosure.around()) {
+                Binding outer = around.binding;
+                if (outer != null && outer.state == ENDING) {
+                    outer.askToBeSettled();
+                }
+            }
+            fail();
+        });
     }
 
     private void stopWork() {
         Runnable action = (Runnable) STOP.getAndSet(this, STOP_AT_ONCE);
-        if (action != null) {
-            runReporting(action);
-        }
-        if (owned != null) {
-            runReporting(() -> InterruptFence.fire(lease));
+        if (action != STOP_AT_ONCE) {
+            enclosure.runStopAction(action);
         }
     }
 
@@ -250,11 +394,8 @@ public final class Binding {
         }
     }
 
-    private static void runReporting(Runnable action) {
-        try {
-            action.run();
-        } catch (Throwable error) {
-            LeaseErrors.report(error);
-        }
+    private void letGo() {
+        onEnded = null;
+        enclosure.binding = null;
     }
 }

@@ -159,7 +159,7 @@ public final class BlockingRun<T extends @Nullable Object> implements Runnable {
     private T call() throws Exception {
         Lease lease = binding.lease();
         try (Registration current = lease.makeCurrent();
-                InterruptFence open = InterruptFence.onRequest()) {
+                InterruptFence open = InterruptFence.open(Lease.background())) {
             fence = open;
             if (interruptWanted) {
                 open.interrupt();

@@ -6,6 +6,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
 import dev.lease.internal.errors.Causes;
+import dev.lease.internal.tree.Sweep;
 import java.io.InterruptedIOException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
@@ -65,6 +66,17 @@ public final class Cancellations {
      */
     public static List<Throwable> failuresIn(Throwable error) {
         return List.copyOf(Causes.search(requireNonNull(error, "error"), link -> !Causes.isWrapper(link)));
+    }
+
+    /**
+     * Lets a listener wait for work that the same ending is to stop. If this thread is inside a listener, a stop action
+     * or a consumer's failure, it runs now, in order, the listeners that would have run after that. Call it before such a
+     * wait, as a {@code close} that waits for tasks must: they may be waiting for those listeners.
+     *
+     * @return whether this thread was in the middle of telling an ending
+     */
+    public static boolean runRemainingListeners() {
+        return Sweep.tellRemainder();
     }
 
     /**

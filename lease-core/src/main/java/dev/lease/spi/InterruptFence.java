@@ -2,10 +2,12 @@ package dev.lease.spi;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseTask;
 import dev.lease.Registration;
-import java.util.concurrent.ConcurrentHashMap;
+import dev.lease.internal.errors.Reporting;
+import dev.lease.internal.tree.Staged;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -30,8 +32,8 @@ public final class InterruptFence implements AutoCloseable {
      * Fences nest. An inner fence may clear a flag that an outer one, whose lease has also ended, found already set. So
      * on closing, a fence that cleared the flag sets it again on behalf of any enclosing fence that has fired.
      *
-     * A binding listens to its lease before the task's fence does, and fails a consumer that may then block, even until
-     * the task has stopped. So the binding looks the fence up in OPEN, and fires it as part of stopping the work.
+     * A consumer that is failed may block, even until the task has stopped. So the fence listens as a binding does, and
+     * interrupts among the stop actions, before any consumer or listener is told.
      */
 
     private enum State {
@@ -44,17 +46,13 @@ public final class InterruptFence implements AutoCloseable {
 
     private static final ThreadLocal<@Nullable InterruptFence> INNERMOST = new ThreadLocal<>();
 
-    private static final ConcurrentHashMap<Lease, InterruptFence> OPEN = new ConcurrentHashMap<>();
-
-    private final Lease lease;
     private final Thread thread = Thread.currentThread();
     private final @Nullable InterruptFence enclosing = INNERMOST.get();
     private final AtomicReference<State> state = new AtomicReference<>(State.ARMED);
     private final Registration registration;
 
     private InterruptFence(Lease lease) {
-        this.lease = lease;
-        registration = lease.onEnd(ending -> interrupt());
+        registration = lease.onEnd(new Interrupter());
     }
 
     /**
@@ -65,10 +63,6 @@ public final class InterruptFence implements AutoCloseable {
     public static InterruptFence open(Lease lease) {
         InterruptFence fence = new InterruptFence(requireNonNull(lease, "lease"));
         INNERMOST.set(fence);
-        OPEN.putIfAbsent(lease, fence);
-        if (!lease.isActive()) {
-            fence.interrupt(); // a binding may have looked just too early, and its consumer may hold up the listener
-        }
         return fence;
     }
 
@@ -87,19 +81,16 @@ public final class InterruptFence implements AutoCloseable {
         };
     }
 
-    /** Fires the fence that is open on an ended lease, if there is one, ahead of its listener's turn. */
-    static void fire(Lease ended) {
-        InterruptFence fence = OPEN.isEmpty() ? null : OPEN.get(ended);
-        if (fence != null) {
-            fence.interrupt();
+    private final class Interrupter extends Staged {
+        @Override
+        public void stop() {
+            Reporting.run(InterruptFence.this::interrupt);
         }
-    }
 
-    /** A fence that follows no lease, and interrupts only when {@link #interrupt} is called. */
-    static InterruptFence onRequest() {
-        InterruptFence fence = new InterruptFence(Lease.background());
-        INNERMOST.set(fence);
-        return fence;
+        @Override
+        public void accept(Ending ending) {
+            stop();
+        }
     }
 
     void interrupt() {
@@ -131,7 +122,6 @@ public final class InterruptFence implements AutoCloseable {
             return;
         }
         registration.remove();
-        OPEN.remove(lease, this);
         INNERMOST.set(enclosing);
         if (!state.compareAndSet(State.ARMED, State.CLOSED)) {
             boolean ours = settled() == State.INTERRUPTED;

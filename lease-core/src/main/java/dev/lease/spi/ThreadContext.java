@@ -33,7 +33,8 @@ public interface ThreadContext {
      */
     static Lease attach(Lease lease, ThreadContext context) {
         requireNonNull(lease, "lease");
-        return ((AbstractLease) lease).withContext(requireNonNull(context, "context").getClass(), context::enter);
+        return ((AbstractLease) lease)
+                .withContext(requireNonNull(context, "context").getClass(), context::enter);
     }
 
     /**

@@ -3,6 +3,8 @@ package dev.lease.internal.timer;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.LeaseErrors;
+import dev.lease.internal.errors.Preload;
+import java.util.Objects;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -54,6 +56,7 @@ final class TimerCrew {
         this.starter = new ThreadStarter(threads, this::recruit);
         this.idleNanos = idleNanos;
         this.drive = drive;
+        Preload.of(Repeatable.class, LockSupport.class, Objects.class, Math.class, Long.class, Thread.class);
     }
 
     /**
@@ -130,34 +133,33 @@ final class TimerCrew {
         synchronized (this) {
             starting = false;
         }
-        while (awaitRole()) {
-            boolean mustRun = true;
+        boolean running = false;
+        while (true) {
             try {
-                mustRun = drive.getAsBoolean();
+                if (running) {
+                    runTasks();
+                    running = false;
+                } else if (awaitRole()) {
+                    running = true;
+                    try {
+                        running = drive.getAsBoolean();
+                    } finally {
+                        leaveRole(running);
+                    }
+                    if (!running && exitIfUnwanted()) {
+                        return;
+                    }
+                    if (running) {
+                        recruit();
+                    }
+                } else {
+                    return;
+                }
             } catch (Throwable failure) {
-                recoverFrom(failure);
-            }
-            if (!leaveRole(mustRun)) {
-                return;
-            }
-            if (mustRun) {
-                recruitIfPossible();
-                runTasks();
+                LockSupport.parkNanos(this, PAUSE_NANOS);
+                LeaseErrors.report(failure);
             }
         }
-    }
-
-    private void recruitIfPossible() {
-        try {
-            recruit();
-        } catch (Throwable failure) {
-            recoverFrom(failure);
-        }
-    }
-
-    private void recoverFrom(Throwable failure) {
-        LockSupport.parkNanos(this, PAUSE_NANOS);
-        LeaseErrors.report(failure);
     }
 
     /** Waits to become the driver. Returns false, and counts this thread out, if it was not needed for the idle period. */
@@ -193,17 +195,20 @@ final class TimerCrew {
         }
     }
 
-    /** Returns false, and counts this thread out, if it has nothing more to do. */
-    private synchronized boolean leaveRole(boolean toRun) {
+    private synchronized void leaveRole(boolean toRun) {
         driving = false;
         if (toRun) {
             driverWanted = true;
             runners++;
             lastPickUp = System.nanoTime();
-        } else if (!driverWanted) {
+        }
+    }
+
+    private synchronized boolean exitIfUnwanted() {
+        if (!driverWanted) {
             threads--;
         }
-        return driverWanted;
+        return !driverWanted;
     }
 
     private void runTasks() {

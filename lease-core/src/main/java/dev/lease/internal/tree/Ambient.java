@@ -56,8 +56,8 @@ public final class Ambient implements Registration {
 
     static Registration enter(AbstractLease lease) {
         Ambient top = TOP.get();
-        Ambient stay =
-                new Ambient(lease, top != null && top.height >= MAX_HEIGHT ? new Ambient(top.lease, null, true) : top, false);
+        Ambient stay = new Ambient(
+                lease, top != null && top.height >= MAX_HEIGHT ? new Ambient(top.lease, null, true) : top, false);
         TOP.set(stay);
         if (!lease.environment.contexts.isEmpty()) {
             stay.enterContexts(lease.environment.contexts);

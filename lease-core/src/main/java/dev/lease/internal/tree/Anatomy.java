@@ -93,9 +93,8 @@ public final class Anatomy {
                 children.add(child.node);
             }
         }
-        Relay relay = node == null ? null : node.relay;
-        if (relay != null) {
-            children.addAll(relay.children());
+        if (node != null) {
+            children.addAll(Relay.below(node));
         }
         return children;
     }

@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An {@link Ending} with what the tree needs to know of it: where it originated, and when. */
 public final class End extends Ending {
-    private static final VarHandle SWEPT = Fields.handle(MethodHandles.lookup(), "swept", boolean.class);
+    private static final Object TOLD = new Object();
+    private static final VarHandle SWEEP = Fields.handle(MethodHandles.lookup(), "sweep", Object.class);
 
     /** What is known of an ending's place in time. */
     enum Timing {
@@ -39,8 +40,8 @@ public final class End extends Ending {
      */
     private final @Nullable Object detail;
 
-    @SuppressWarnings("unused") // through SWEPT
-    private volatile boolean swept;
+    /** Null, then the {@link Sweep} that tells this ending, then {@link #TOLD}. */
+    private volatile @Nullable Object sweep;
 
     private End(
             Reason reason,
@@ -104,9 +105,23 @@ public final class End extends Ending {
         return exception;
     }
 
-    /** Returns true to the one thread that is to tell this ending's listeners. */
-    boolean takeForSweep() {
-        return SWEPT.compareAndSet(this, false, true);
+    boolean isUntold() {
+        return sweep == null;
+    }
+
+    /** Gives this ending its sweep, unless it has or has had one. */
+    void attach(Sweep first) {
+        SWEEP.compareAndSet(this, (Object) null, (Object) first);
+    }
+
+    /** The sweep, from when it is attached until it has finished. */
+    @Nullable
+    Sweep sweep() {
+        return sweep instanceof Sweep unfinished ? unfinished : null;
+    }
+
+    void markTold() {
+        sweep = TOLD;
     }
 
     /** The instance that users are shown. */

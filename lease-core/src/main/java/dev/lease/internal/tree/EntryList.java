@@ -52,18 +52,23 @@ abstract class EntryList extends Entry {
         return true;
     }
 
-    /** Empties the list in order. Only for the thread that closed it. */
+    /** Empties the list in order. Only for the sweep that closed it. An entry stays if the sink throws. */
     final void drain(Consumer<Entry> sink) {
-        Entry first = head;
-        head = null;
-        Entry entry = first;
-        while (entry != null) {
-            Entry after = entry.next;
-            entry.previous = null;
-            entry.next = null;
-            entry.list = null;
-            sink.accept(entry);
-            entry = after == first ? null : after;
+        Entry entry = head;
+        if (entry != null && entry.previous != null) {
+            entry.previous.next = null;
+        }
+        try {
+            while (entry != null) {
+                entry.list = null;
+                sink.accept(entry);
+                Entry after = entry.next;
+                entry.previous = null;
+                entry.next = null;
+                entry = after;
+            }
+        } finally {
+            head = entry;
         }
     }
 

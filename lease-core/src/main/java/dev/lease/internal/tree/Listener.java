@@ -18,14 +18,19 @@ final class Listener extends Entry implements Registration {
 
     private static final VarHandle ACTION = Fields.handle(MethodHandles.lookup(), "action", Consumer.class);
 
-    /** Whether the action is the library's own, which cannot block, and runs before any user's. */
-    final boolean urgent;
+    private static final byte PLAIN = 0;
+    private static final byte STAGED = 1;
+
+    /** The library's own action, which cannot block, and runs before any user's. */
+    static final byte WAKER = 2;
+
+    final byte kind;
 
     private @Nullable Consumer<? super Ending> action;
 
-    Listener(Consumer<? super Ending> action, boolean urgent) {
+    Listener(Consumer<? super Ending> action, boolean waker) {
         this.action = action;
-        this.urgent = urgent;
+        this.kind = waker ? WAKER : action instanceof Staged ? STAGED : PLAIN;
     }
 
     Listener listenTo(Node node) {
@@ -40,10 +45,14 @@ final class Listener extends Entry implements Registration {
         }
         if (ending != null) {
             leave();
-            if (!urgent && node.relay != null && !ending.showsOnClock()) {
+            if (kind != WAKER && node.relay != null && !ending.showsOnClock()) {
                 Relay.mark(node, node.now()); // the sweep may still be on its way to deep descendants
             }
-            fire(ending);
+            if (kind != STAGED) {
+                fire(ending);
+            } else if (take() instanceof Staged late) {
+                late.addedLate();
+            }
         }
         return this;
     }
@@ -53,7 +62,21 @@ final class Listener extends Entry implements Registration {
         return action == NOTHING;
     }
 
+    /** The action, if it is staged and nobody has taken it. */
+    @Nullable
+    Staged staged() {
+        return kind == STAGED ? (Staged) action : null;
+    }
+
+    boolean isSpent() {
+        return action == null;
+    }
+
     void fire(End ending) {
+        Staged staged = staged();
+        if (staged != null) {
+            staged.prepare();
+        }
         Consumer<? super Ending> taken = take();
         if (taken != null) {
             try {

@@ -1,7 +1,8 @@
 package dev.lease.internal.tree;
 
-import java.math.BigDecimal;
-import java.math.RoundingMode;
+import static java.util.Objects.requireNonNull;
+
+import dev.lease.Reason;
 import org.jspecify.annotations.Nullable;
 
 /** The words for leases and endings. Built only on demand, and never from a lease's values. */
@@ -12,7 +13,11 @@ public final class Messages {
     private Messages() {}
 
     static String ending(End ending, Node origin) {
-        String event = switch (ending.reason()) {
+        return ending.reason() + ": " + subject(origin) + " " + event(ending.reason()) + " (" + budget(origin) + ")";
+    }
+
+    private static String event(Reason reason) {
+        return switch (reason) {
             case TIMED_OUT -> "timed out";
             case CANCELLED -> "was cancelled";
             case CLOSED -> "was closed";
@@ -20,7 +25,11 @@ public final class Messages {
             case SHUTDOWN -> "was shut down";
             case RESOURCE_EXHAUSTED -> "was cancelled because a limit was reached";
         };
-        return ending.reason() + ": " + subject(origin) + " " + event + " (" + budget(origin) + ")";
+    }
+
+    /** Initializes the hidden class that the switch above needs. */
+    static void preload() {
+        requireNonNull(event(Reason.CLOSED));
     }
 
     /** The ending as {@code observer} sees it: if it came from above, says so, and what the observer had asked for. */
@@ -114,12 +123,21 @@ public final class Messages {
     /** Writes a span in the largest of s, ms, us and ns that it fills, to three decimals at most. */
     public static String span(long nanos) {
         long size = Math.abs(nanos);
-        int digits = size >= 1_000_000_000 || size == 0 ? 9 : size >= 1_000_000 ? 6 : size >= 1_000 ? 3 : 0;
-        String unit = digits == 9 ? " s" : digits == 6 ? " ms" : digits == 3 ? " us" : " ns";
-        return BigDecimal.valueOf(nanos, digits)
-                        .setScale(3, RoundingMode.HALF_UP)
-                        .stripTrailingZeros()
-                        .toPlainString()
-                + unit;
+        long unit = size >= 1_000_000_000 || size == 0
+                ? 1_000_000_000
+                : size >= 1_000_000 ? 1_000_000 : size >= 1_000 ? 1_000 : 1;
+        long step = unit / 1000;
+        long thousandths = step == 0 ? size * 1000 : size / step + (size % step * 2 >= step ? 1 : 0);
+        StringBuilder text = new StringBuilder(nanos < 0 ? "-" : "")
+                .append(thousandths / 1000)
+                .append('.');
+        for (long rest = thousandths % 1000; rest > 0; rest = rest % 100 * 10) {
+            text.append(rest / 100);
+        }
+        if (thousandths % 1000 == 0) {
+            text.setLength(text.length() - 1);
+        }
+        return text.append(unit == 1 ? " ns" : unit == 1_000 ? " us" : unit == 1_000_000 ? " ms" : " s")
+                .toString();
     }
 }

@@ -34,12 +34,14 @@ public sealed class Node extends AbstractLease implements CancellableLease
      * and then checks for an ending. All are volatile, so at least one side sees the other.
      *
      * Most leases are closed with nobody looking. Such a close stores the marker UNSEEN_CLOSE, and stored() swaps it
-     * for a real End if anyone asks. So read `ending` directly only to compare it.
+     * for a real End if anyone asks. An anchor may hold the marker ALARM, which only says "maybe". So read
+     * `ending` directly only to compare it.
      */
 
     static final int MAX_REACH = 64;
 
     private static final End UNSEEN_CLOSE = End.untimed(null);
+    private static final End ALARM = End.untimed(null);
     private static final AtomicLong SEQUENCE = new AtomicLong();
     private static final VarHandle ENDING = Fields.handle(MethodHandles.lookup(), "ending", End.class);
     private static final VarHandle WATCH = Fields.handle(MethodHandles.lookup(), "watch", Watch.class);
@@ -146,7 +148,7 @@ public sealed class Node extends AbstractLease implements CancellableLease
         return hasDeadline && deadline - now <= 0;
     }
 
-    /** Whether any node within reach has a stored ending. */
+    /** Whether any node within reach has a stored ending, or an alarm. */
     final boolean seesEnding() {
         Node node = this;
         do {
@@ -188,7 +190,7 @@ public sealed class Node extends AbstractLease implements CancellableLease
     final @Nullable End stored() {
         End known = ending;
         if (known != UNSEEN_CLOSE) {
-            return known;
+            return known == ALARM ? null : known;
         }
         ENDING.compareAndSet(this, UNSEEN_CLOSE, End.untimed(this));
         return ending;
@@ -196,7 +198,12 @@ public sealed class Node extends AbstractLease implements CancellableLease
 
     /** Stores the ending unless there is one, and returns whichever stands. */
     final End store(End proposed) {
-        return offer(proposed) ? proposed : requireNonNull(stored());
+        return offer(proposed) || ENDING.compareAndSet(this, ALARM, proposed) ? proposed : requireNonNull(stored());
+    }
+
+    /** Makes every check that reaches this anchor ask it to {@link #decide}. */
+    final void alarm() {
+        offer(ALARM);
     }
 
     private boolean offer(End proposed) {
@@ -226,17 +233,21 @@ public sealed class Node extends AbstractLease implements CancellableLease
     private boolean end(Reason reason, @Nullable Throwable cause) {
         End proposed = ending == null ? propose(reason, cause) : null;
         boolean won = proposed != null && offer(proposed);
-        if (watch != null || relay != null) {
-            End actual = requireNonNull(stored());
-            // An owner who finds its own deadline or grace over does the timer's job, so as to leave no timer behind.
-            if (won || (actual.source == this && actual.isToldByTimer())) {
-                Sweep.run(actual);
-            }
+        if (!won || watch != null || relay != null || !requireNonNull(proposed).isUntold()) {
+            tellIfOwn(won);
         }
         if (trace != null) {
             trace.released(requireNonNull(stored()).visible());
         }
         return won;
+    }
+
+    /** An owner who finds its own deadline or grace over does the timer's job, so as to leave no timer behind. */
+    private void tellIfOwn(boolean won) {
+        End actual = ending == UNSEEN_CLOSE && !won ? null : stored();
+        if (actual != null && actual.source == this) {
+            Sweep.tell(actual, won || actual.isToldByTimer());
+        }
     }
 
     /** The ending for a call made now, or null if an earlier event has ended this node. */
@@ -250,7 +261,14 @@ public sealed class Node extends AbstractLease implements CancellableLease
         if ((seesEnding() || isDue(now)) && settle(now) != null) {
             return null;
         }
-        return End.called(this, reason, cause, now, sequence, trace == null ? null : trace.site());
+        End proposed = End.called(this, reason, cause, now, sequence, trace == null ? null : trace.site());
+        if (relay != null) {
+            Forewarning.ofCall(this, now);
+        }
+        if (watch != null || relay != null) {
+            Sweep.reserve(proposed);
+        }
+        return proposed;
     }
 
     /** Reading the system clock costs more than the rest of a close, so a close that nobody can time skips it. */

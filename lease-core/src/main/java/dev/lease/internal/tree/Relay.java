@@ -1,6 +1,6 @@
 package dev.lease.internal.tree;
 
-import dev.lease.internal.errors.Reporting;
+import dev.lease.LeaseErrors;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -41,7 +41,10 @@ final class Relay {
         } else if (shared == null) {
             relay = of(node);
             relay.add(new WeakReference<>(anchor));
-            anchor.pull(node.now()); // an ending may have passed before the links were there
+            long now = node.now();
+            if (anchor.pull(now) == null) { // an ending or a warning may have passed before the links were there
+                Forewarning.catchUp(anchor, now);
+            }
             relay.anchor = anchor;
         }
         return anchor;
@@ -67,7 +70,7 @@ final class Relay {
     }
 
     private void listWith(@Nullable Node parent) {
-        if (parent != null && parent.ending == null) {
+        if (parent != null && parent.stored() == null) {
             of(parent).add(self);
         }
     }
@@ -80,7 +83,13 @@ final class Relay {
         below.add(link);
     }
 
-    synchronized List<Node> children() {
+    /** The children of a node that lead to an anchor. */
+    static List<Node> below(Node node) {
+        Relay relay = node.relay;
+        return relay == null ? List.of() : relay.children();
+    }
+
+    private synchronized List<Node> children() {
         List<Node> live = new ArrayList<>(below.size());
         for (WeakReference<Node> link : below) {
             Node child = link.get();
@@ -106,8 +115,7 @@ final class Relay {
         Set<Node> seen = Collections.newSetFromMap(new IdentityHashMap<>(4));
         for (int i = 0; i < visited.size(); i++) {
             Node node = visited.get(i);
-            Relay relay = node instanceof GraceNode && node != ended ? null : node.relay;
-            for (Node child : relay == null ? List.<Node>of() : relay.children()) {
+            for (Node child : node instanceof GraceNode && node != ended ? List.<Node>of() : below(node)) {
                 if ((child instanceof GraceNode || needsMarking(child.settle(now), ended)) && seen.add(child)) {
                     visited.add(child);
                 }
@@ -121,10 +129,16 @@ final class Relay {
         return ending != null && (ending == ended.ending || !ending.showsOnClock());
     }
 
-    /** The anchors below cannot see a grace period run out, so it needs a timer even if nobody listens. */
+    /** No watch leads from a grace to the listeners below an anchor, so it needs a timer even if nobody listens to it. */
     static void timeGrace(GraceNode grace) {
         Listener placeholder = new Listener(Listener.NOTHING, true);
-        Reporting.run(() -> Watch.add(grace, placeholder));
+        try {
+            Watch.add(grace, placeholder);
+        } catch (VirtualMachineError exhausted) {
+            throw exhausted;
+        } catch (RuntimeException | Error clockFailure) {
+            LeaseErrors.report(clockFailure);
+        }
         End ending = grace.stored();
         if (ending != null && ending.timing != End.Timing.GRACE) {
             placeholder.leave();

@@ -1,12 +1,23 @@
 package dev.lease.internal.tree;
 
 import dev.lease.LeaseClock;
+import dev.lease.Reason;
+import dev.lease.internal.errors.Preload;
+import dev.lease.internal.timer.Stripes;
 import dev.lease.internal.timer.SystemClock;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** A lease with no lifetime of its own: a background, a detached lease, or another lease with a value added. */
 public final class View extends AbstractLease {
     public static final View BACKGROUND = new View(new Environment(SystemClock.INSTANCE), null);
+
+    static {
+        Preload.of(Reason.class, End.class, End.Timing.class, Node.class, Listener.class, Watch.class, Sweep.class);
+        Preload.of(Ambient.class, Stripes.class, Thread.State.class, TimeUnit.class, LockSupport.class);
+        Messages.preload();
+    }
 
     private final @Nullable Node lifetime;
 

@@ -48,7 +48,11 @@ final class Waiter implements ForkJoinPool.ManagedBlocker {
                 blockManaged();
             }
         }
-        return ending();
+        End ending = ending();
+        if (ending != null && timesItself()) {
+            Sweep.awaitMarks(ending);
+        }
+        return ending;
     }
 
     private void blockManaged() throws InterruptedException {

@@ -2,6 +2,7 @@ package dev.lease.internal.tree;
 
 import dev.lease.LeaseErrors;
 import dev.lease.Registration;
+import dev.lease.internal.timer.Repeatable;
 import dev.lease.internal.timer.Stripes;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -9,7 +10,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What a node needs while someone listens at or below it: its listeners, its watched children, and its timer. */
-class Watch extends EntryList implements Runnable {
+class Watch extends EntryList implements Repeatable {
     /*
      * A watch is used once:
      *
@@ -221,36 +222,33 @@ class Watch extends EntryList implements Runnable {
         }
     }
 
-    /** Closes this watch for a sweep and hands over its entries. Does nothing if it is closed already. */
+    /** Closes this watch for a sweep and hands over its entries. If that throws, the next call goes on from there. */
     final void claim(Consumer<Entry> sink) {
         synchronized (this) {
-            if (closed) {
-                return;
+            if (!closed) {
+                close();
             }
-            close();
         }
         disconnect();
         drain(sink);
-        if (stripes != null) {
-            forEachStripe(stripe -> {
+        AtomicReferenceArray<@Nullable Stripe> striped = stripes;
+        for (int i = 0; striped != null && i < striped.length(); i++) {
+            Stripe stripe = striped.get(i);
+            if (stripe != null) {
                 stripe.close();
                 stripe.drain(sink);
-            });
+            }
         }
     }
 
     /** Shows every entry to a visitor, which runs under a lock. */
     final void inspectAll(Consumer<Entry> visitor) {
         inspect(visitor);
-        forEachStripe(stripe -> stripe.inspect(visitor));
-    }
-
-    private void forEachStripe(Consumer<Stripe> action) {
         AtomicReferenceArray<@Nullable Stripe> striped = stripes;
         for (int i = 0; striped != null && i < striped.length(); i++) {
             Stripe stripe = striped.get(i);
             if (stripe != null) {
-                action.accept(stripe);
+                stripe.inspect(visitor);
             }
         }
     }
@@ -267,7 +265,7 @@ class Watch extends EntryList implements Runnable {
         if (ending == null) {
             arm(due()); // the clock ran the task early
         } else if (ending.isToldByTimer()) {
-            Sweep.run(ending);
+            Sweep.tell(ending, true);
         }
     }
 
@@ -289,7 +287,8 @@ class Watch extends EntryList implements Runnable {
         cancel(spare);
     }
 
-    private static void cancel(@Nullable Registration timer) {
+    /** Removes a timer. What its clock throws is reported. */
+    static void cancel(@Nullable Registration timer) {
         try {
             if (timer != null) {
                 timer.remove();

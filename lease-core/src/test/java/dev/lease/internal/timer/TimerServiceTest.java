@@ -146,6 +146,59 @@ class TimerServiceTest {
     }
 
     @Test
+    void l10_beyondItsBoundTasksWaitForAThreadAndNoneIsLost() {
+        CountDownLatch entered = new CountDownLatch(TimerCrew.MAX_RUNNERS);
+        CountDownLatch release = new CountDownLatch(1);
+        CountDownLatch done = new CountDownLatch(300);
+        for (int i = 0; i < 300; i++) {
+            after(ofMillis(1), () -> {
+                entered.countDown();
+                Threads.await(release);
+                done.countDown();
+            });
+        }
+        Threads.await(entered);
+        Threads.until("the driver has nothing to do", () -> alive() == TimerCrew.MAX_RUNNERS);
+        release.countDown();
+        Threads.await(done);
+        awaitExit();
+        assertFires(ofMillis(1));
+    }
+
+    private long alive() {
+        return threads.stream().filter(Thread::isAlive).count();
+    }
+
+    @Test
+    void aRepeatableTaskIsRunAgainUntilThereIsRoom() {
+        AtomicInteger failures = new AtomicInteger(3);
+        CountDownLatch done = new CountDownLatch(1);
+        Repeatable task = () -> {
+            if (failures.getAndDecrement() > 0) {
+                throw new OutOfMemoryError();
+            }
+            done.countDown();
+        };
+        after(ofMillis(1), task);
+        Threads.await(done);
+    }
+
+    @Test
+    void attemptsToStartAThreadDoNotMultiplyWithTheTimersArmed() throws Exception {
+        startsToFail.set(Integer.MAX_VALUE);
+        CountDownLatch fired = new CountDownLatch(10_000);
+        long start = System.nanoTime();
+        for (int i = 0; i < 10_000; i++) {
+            after(ofMillis(1), fired::countDown);
+        }
+        int attempts = Integer.MAX_VALUE - startsToFail.getAndSet(0);
+        long periods = (System.nanoTime() - start) / 10_000_000;
+        assertTrue(attempts <= periods + 2, attempts + " attempts in " + periods + " periods");
+        Threads.await(fired);
+        assertSame(noThread, reported.take());
+    }
+
+    @Test
     void survivesAnErrorAndInterrupts() throws Exception {
         Error thrown = new StackOverflowError();
         CompletableFuture<Boolean> inheritedInterrupt = new CompletableFuture<>();

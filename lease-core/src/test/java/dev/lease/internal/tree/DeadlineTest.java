@@ -16,6 +16,7 @@ import dev.lease.Deadline;
 import dev.lease.DeadlineExceededException;
 import dev.lease.Ending;
 import dev.lease.HookedClock;
+import dev.lease.Key;
 import dev.lease.Lease;
 import dev.lease.LeaseClock;
 import dev.lease.ManualClock;
@@ -89,11 +90,26 @@ class DeadlineTest {
                 () -> root.withDeadline(system),
                 () -> root.withDeadline(Deadline.atNanoTime(0)),
                 () -> root.linkedTo(Lease.background().withCancel()),
-                () -> Lease.background().linkedTo(root),
+                () -> Lease.background().withCancel().linkedTo(root),
                 () -> assertEquals(0, system.compareTo(Deadline.after(clock, ofSeconds(1)))))) {
             String message = assertThrows(IllegalArgumentException.class, mix).getMessage();
             assertTrue(message.contains("the system clock") && message.contains("ManualClock"), message);
         }
+    }
+
+    @Test
+    void l6_theBackgroundCanBeLinkedToAnyClockFromEitherSide(Lease root, ManualClock clock) {
+        Key<String> key = Key.named("key");
+        Lease timed = root.withTimeout(ofSeconds(5)).withValue(key, "value");
+        Lease from = Lease.background().linkedTo(timed);
+        Lease to = timed.linkedTo(Lease.background());
+        assertSame(clock, from.clock());
+        assertSame(clock, Lease.background().linkedTo(Lease.background(clock)).clock());
+        assertEquals(List.of(Optional.empty(), Optional.of("value")), List.of(from.value(key), to.value(key)));
+        assertEquals(timed.deadline(), from.deadline());
+        clock.advance(ofSeconds(5));
+        assertEquals(List.of(timed.ending(), timed.ending()), List.of(from.ending(), to.ending()));
+        assertFalse(from.isActive());
     }
 
     @Test

@@ -8,8 +8,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
 import dev.lease.Ending;
+import dev.lease.HookedClock;
 import dev.lease.Lease;
-import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.diagnostics.LeaseTree;
@@ -24,7 +24,10 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 
-/** Plays random programs against the {@link Model}. A lease is looked at only when the program says, and at the end. */
+/**
+ * Plays random programs against the {@link Model}. A lease is looked at only when the program says, and at the end. Time
+ * may pass without the timers running: checks and calls must then be exact all the same, and only listeners may wait.
+ */
 class ModelPropertyTest {
     enum Verb {
         DERIVE,
@@ -32,11 +35,13 @@ class ModelPropertyTest {
         LINK,
         GRACE,
         DEEPEN,
+        ENTWINE,
         LISTEN,
         REMOVE,
         CANCEL,
         CLOSE,
         ADVANCE,
+        PASS,
         CHECK
     }
 
@@ -79,13 +84,17 @@ class ModelPropertyTest {
         }
 
         private final Model model = new Model();
-        private final ManualClock clock;
+        private final HookedClock clock;
+
+        /** Whether time has passed since the timers last ran. */
+        private boolean late;
+
         private final List<Pair> pairs = new ArrayList<>();
         private final List<Heard> listeners = new ArrayList<>();
         private final List<Heard> firedInStep = new ArrayList<>();
 
         Run(long origin) {
-            clock = new ManualClock(origin);
+            clock = new HookedClock(origin);
             for (int i = 0; i < 3; i++) {
                 pairs.add(new Pair(Lease.background(clock).withCancel(), model.derive(List.of())));
             }
@@ -108,13 +117,18 @@ class ModelPropertyTest {
                     pairs.add(
                             new Pair(pair.lease.withTimeout(ofNanos(small - 2)), model.timeout(pair.life, small - 2)));
                 case GRACE -> pairs.add(new Pair(pair.lease.withGrace(ofNanos(small)), model.grace(pair.life, small)));
-                case LINK -> {
-                    Pair other = pick(step.argument);
-                    pairs.add(new Pair(pair.lease.linkedTo(other.lease), model.derive(List.of(pair.life, other.life))));
-                }
+                case LINK -> pairs.add(link(pair, pick(step.argument)));
                 case DEEPEN -> {
                     for (int i = 0; i < small * 8; i++) {
                         pair = derive(pair);
+                    }
+                    pairs.add(pair);
+                }
+                case ENTWINE -> {
+                    // Each link adds up the walks of both parents, so a few of them are as far as a long chain.
+                    Pair side = pick(step.argument);
+                    for (int i = 0; i < small; i++) {
+                        pair = link(pair, step.argument % 2 == 0 ? side : derive(pair));
                     }
                     pairs.add(pair);
                 }
@@ -122,7 +136,7 @@ class ModelPropertyTest {
                 case REMOVE -> {
                     if (!listeners.isEmpty()) {
                         Heard heard = listeners.get(step.argument % listeners.size());
-                        boolean expected = !heard.removed && heard.pair.life.end == null;
+                        boolean expected = !heard.removed && heard.endings.isEmpty();
                         assertEquals(expected, heard.registration.remove());
                         heard.removed |= expected;
                     }
@@ -133,11 +147,30 @@ class ModelPropertyTest {
                 }
                 case CLOSE -> close(pair);
                 case ADVANCE -> {
-                    model.advance(small / 2);
-                    clock.advance(ofNanos(small / 2));
+                    catchUp();
+                    for (int i = 0; i < small / 2; i++) {
+                        pass(1);
+                        catchUp();
+                    }
                 }
+                case PASS -> pass(small);
                 case CHECK -> check(pair);
             }
+        }
+
+        private void pass(long nanos) {
+            model.advance(nanos);
+            clock.pass(ofNanos(nanos));
+            late = true;
+        }
+
+        private void catchUp() {
+            clock.fireTimers();
+            late = false;
+        }
+
+        private Pair link(Pair first, Pair other) {
+            return new Pair(first.lease.linkedTo(other.lease), model.derive(List.of(first.life, other.life)));
         }
 
         private Pair derive(Pair parent) {
@@ -180,7 +213,9 @@ class ModelPropertyTest {
         void checkListeners() {
             for (Heard heard : listeners) {
                 boolean due = !heard.removed && heard.pair.life.end != null;
-                assertEquals(due ? List.of(heard.pair.lease.ending().orElseThrow()) : List.of(), heard.endings);
+                if (!(due && late && heard.endings.isEmpty())) {
+                    assertEquals(due ? List.of(heard.pair.lease.ending().orElseThrow()) : List.of(), heard.endings);
+                }
             }
             for (int i = 0; i < firedInStep.size(); i++) {
                 Heard first = firedInStep.get(i);
@@ -199,6 +234,8 @@ class ModelPropertyTest {
             for (int i = pairs.size() - 1; i >= 0; i--) {
                 check(pairs.get(i));
             }
+            catchUp();
+            checkListeners();
             for (Pair pair : pairs) {
                 close(pair);
                 checkListeners();

@@ -1,0 +1,242 @@
+package dev.lease.spi;
+
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.CancellableLease;
+import dev.lease.Heap;
+import dev.lease.HookedClock;
+import dev.lease.Lease;
+import dev.lease.Registration;
+import dev.lease.ReportedErrors;
+import dev.lease.Threads;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** An outer binding whose stop action cancels an inner one, as a runtime's operators between them would. */
+@ExtendWith(ReportedErrors.class)
+class NestedBindingsTest {
+    private static final Duration SECOND = ofSeconds(1);
+
+    private final HookedClock clock = new HookedClock();
+    private final CancellableLease top = Lease.background(clock).withTimeout(SECOND);
+    private final List<String> log = new CopyOnWriteArrayList<>();
+    private final CountDownLatch entered = new CountDownLatch(1);
+    private final CountDownLatch release = new CountDownLatch(1);
+
+    enum Relation {
+        SAME,
+        INNER_ABOVE,
+        INNER_BELOW,
+        COUSINS,
+        FAR_APART;
+
+        Lease outer(Lease top) {
+            return switch (this) {
+                case SAME, INNER_BELOW -> top;
+                case INNER_ABOVE, COUSINS -> top.withCancel().withCancel();
+                case FAR_APART ->
+                    Stream.iterate(top, Lease::withCancel).skip(200).findFirst().orElseThrow();
+            };
+        }
+
+        Lease inner(Lease top) {
+            return this == INNER_BELOW || this == COUSINS ? top.withCancel() : top;
+        }
+    }
+
+    private Binding started(String name, Lease lease) {
+        Binding binding = Binding.observing(lease, ended -> log.add(name + " failed"));
+        binding.start();
+        return binding;
+    }
+
+    private Binding nest(Relation relation) {
+        Binding outer = started("outer", relation.outer(top));
+        Binding inner = started("inner", relation.inner(top));
+        outer.onStop(inner::cancel);
+        return inner;
+    }
+
+    private void block() {
+        entered.countDown();
+        Threads.await(release);
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void onlyTheOuterHearsOfACancel(Relation relation) {
+        nest(relation);
+        top.cancel();
+        assertEquals(List.of("outer failed"), log);
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void onlyTheOuterHearsOfADeadlineThatTheInnerNoticesBeforeAnyTimer(Relation relation) {
+        Binding inner = nest(relation);
+        clock.pass(SECOND);
+        assertFalse(inner.finish());
+        assertEquals(List.of("outer failed"), log);
+        assertEquals(0, clock.pendingTimers());
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void anInnerThatStartsAfterTheDeadlineIsCancelledAndNotFailed(Relation relation) {
+        Binding outer = started("outer", relation.outer(top));
+        Binding inner = Binding.observing(relation.inner(top), ended -> log.add("inner failed"));
+        outer.onStop(inner::cancel);
+        clock.pass(SECOND);
+        assertFalse(inner.start());
+        assertEquals(List.of("outer failed"), log);
+    }
+
+    @Test
+    void everyBindingIsMarkedBeforeAnyIsStoppedAndStoppedBeforeAnyListenerRuns() {
+        top.onEnd(ending -> log.add("listener"));
+        Binding first = started("first", top);
+        Binding second = started("second", top.withCancel());
+        first.onStop(() -> log.add("first stopped, second open: " + second.isOpen()));
+        second.onStop(() -> log.add("second stopped"));
+        top.cancel();
+        assertEquals(
+                List.of(
+                        "first stopped, second open: false",
+                        "second stopped",
+                        "listener",
+                        "first failed",
+                        "second failed"),
+                log);
+    }
+
+    @Test
+    void aThreadThatNoticesADeadlineRunsNeitherListenersNorOtherConsumers() {
+        top.onEnd(ending -> log.add("listener"));
+        started("other", top.withCancel());
+        Binding own = started("own", top.withCancel());
+        clock.pass(SECOND);
+        assertFalse(own.check());
+        assertEquals(List.of("own failed"), log);
+        clock.fireTimers();
+        assertEquals(List.of("own failed", "listener", "other failed"), log);
+        assertEquals(0, clock.pendingTimers());
+    }
+
+    @Test
+    void theTimerGoesOnWhileTheConsumerOfTheThreadThatNoticedIsBlocked() throws Exception {
+        Binding own = Binding.observing(top, ended -> block());
+        own.start();
+        top.onEnd(ending -> log.add("listener"));
+        clock.pass(SECOND);
+        Threads.Running<Boolean> noticer = Threads.start(own::check);
+        Threads.await(entered);
+        clock.fireTimers();
+        assertEquals(List.of("listener"), log);
+        release.countDown();
+        assertFalse(noticer.result());
+    }
+
+    @Test
+    void anInnerThatKnowsItsEnclosureWaitsForTheStopActionHoweverLongItTakes() throws Exception {
+        Binding outer = started("outer", top);
+        Binding inner;
+        try (Registration scope = outer.enclose()) {
+            inner = started("inner", top);
+        }
+        Binding stranger = started("stranger", top);
+        outer.onStop(() -> {
+            block();
+            inner.cancel();
+        });
+        Threads.Running<Boolean> canceller = Threads.start(top::cancel);
+        Threads.await(entered);
+        assertFalse(inner.finish());
+        Threads.until("the stranger is failed", () -> log.contains("stranger failed"));
+        assertTrue(inner.isEnclosureStopped());
+        assertFalse(stranger.isEnclosureStopped());
+        release.countDown();
+        assertTrue(canceller.result());
+        assertEquals(List.of("stranger failed", "outer failed"), log);
+    }
+
+    @Test
+    void anInnerThatTheCancelDoesNotReachIsFailedToo() {
+        Binding outer = started("outer", top.withCancel());
+        Binding inner = Binding.observing(top, ended -> log.add("inner failed"));
+        inner.nestIn(outer);
+        inner.start();
+        inner.onStop(() -> log.add("inner stopped"));
+        outer.onStop(() -> log.add("outer stopped"));
+        top.cancel();
+        assertEquals(List.of("outer stopped", "inner stopped"), log.subList(0, 2));
+        assertEquals(Set.of("outer failed", "inner failed"), Set.copyOf(log.subList(2, 4)));
+    }
+
+    @Test
+    void aBlockedConsumerHoldsUpNoOtherRequest() throws Exception {
+        Binding.observing(top, ended -> block()).start();
+        Binding noticing = started("noticing", top.withCancel());
+        started("idle", top.withCancel());
+        Threads.Running<Boolean> canceller = Threads.start(top::cancel);
+        Threads.await(entered);
+        canceller.parked();
+        assertFalse(noticing.finish());
+        started("new", top.withCancel());
+        assertTrue(log.containsAll(List.of("noticing failed", "new failed")), log.toString());
+        Threads.until("the idle one is failed", () -> log.contains("idle failed"));
+        release.countDown();
+        assertTrue(canceller.result());
+        assertEquals(3, log.size());
+    }
+
+    @Test
+    void theEchoOfAStopActionIsNotACancel() {
+        Binding binding = started("only", top);
+        binding.onStop(() -> log.add("cancel " + binding.cancel() + ", finish " + binding.finish()));
+        top.cancel();
+        assertEquals(List.of("cancel false, finish false", "only failed"), log);
+    }
+
+    @Test
+    void aWaitThatTimesItselfReturnsWithTheBindingsMarked() throws Exception {
+        for (int round = 0; round < 200; round++) {
+            try (CancellableLease request = Lease.background().withTimeout(ofMillis(1))) {
+                Binding outer = started("outer", request);
+                request.await();
+                assertFalse(outer.isOpen(), "in round " + round);
+            }
+        }
+    }
+
+    @Test
+    void sharedWorkKeepsNothingOfTheBindingThatFirstEnclosedIt() {
+        Binding shared = Binding.observing(top, ended -> {});
+        WeakReference<Lease> caller = encloseAndFinish(shared);
+        Heap.assertCollected(caller);
+        assertTrue(shared.finish());
+    }
+
+    private WeakReference<Lease> encloseAndFinish(Binding shared) {
+        Lease caller = top.withCancel();
+        Binding outer = Binding.observing(caller, ended -> log.add(caller.toString()));
+        outer.start();
+        try (Registration scope = outer.enclose()) {
+            shared.start();
+        }
+        assertTrue(outer.finish());
+        return new WeakReference<>(caller);
+    }
+}
