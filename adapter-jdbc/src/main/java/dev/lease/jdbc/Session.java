@@ -26,13 +26,13 @@ final class Session {
     private static final long TURN_POLL_MILLIS = 10;
 
     final Transaction transaction;
-    private final Connection target;
+    private final DriverCancels cancels;
     private final ReentrantLock turn = new ReentrantLock();
     private volatile @Nullable Watch watch;
     private volatile boolean closed;
 
     Session(Connection target) {
-        this.target = target;
+        this.cancels = new DriverCancels(target);
         this.transaction = new Transaction(target);
     }
 
@@ -59,7 +59,7 @@ final class Session {
         }
         admit(lease);
         try {
-            return run(lease, first -> cancel(statement, first), call);
+            return run(lease, first -> cancels.send(statement, first), call);
         } finally {
             rest();
         }
@@ -67,7 +67,7 @@ final class Session {
 
     /** Works on a cursor under an {@linkplain #admit admitted} lease, and goes on following it until {@link #rest}. */
     <T> T fetch(Lease lease, @Nullable Statement statement, SqlCall<T> call) throws SQLException {
-        return run(lease, first -> cancel(statement, false), call);
+        return run(lease, first -> cancels.send(statement, false), call);
     }
 
     /** Makes a call that no lease may stop, and that no other call's cancel may hit. */
@@ -124,7 +124,9 @@ final class Session {
                 transaction.markLost(lease);
                 throw watching.cutOff(CUT_OFF, failure);
             } finally {
-                watching.leave();
+                if (watching.leave() && !closed) {
+                    cancels.tidy();
+                }
             }
         } finally {
             turn.unlock();
@@ -173,13 +175,5 @@ final class Session {
     private SQLException refusal(Lease ended) {
         transaction.markIncomplete();
         return Endings.of(ended, REFUSED);
-    }
-
-    private void cancel(@Nullable Statement statement, boolean standardWayWorks) throws SQLException {
-        if (statement == null) {
-            PostgresCancel.send(target);
-        } else if (standardWayWorks || !PostgresCancel.send(target)) {
-            statement.cancel();
-        }
     }
 }

@@ -86,16 +86,18 @@ final class Watch {
         return state.compareAndSet(State.IDLE, State.RUNNING);
     }
 
-    /** Reports that the call has returned, and waits until no cancel is under way. */
-    void leave() {
-        if (!state.compareAndSet(State.RUNNING, State.IDLE)) {
-            state.set(State.OVER);
-            sending.lock();
-            try {
-                over.signal();
-            } finally {
-                sending.unlock();
-            }
+    /** Reports that the call has returned, and waits until no cancel is under way. Returns whether any was sent. */
+    boolean leave() {
+        if (state.compareAndSet(State.RUNNING, State.IDLE)) {
+            return false;
+        }
+        state.set(State.OVER);
+        sending.lock();
+        try {
+            over.signal();
+            return sent;
+        } finally {
+            sending.unlock();
         }
     }
 
