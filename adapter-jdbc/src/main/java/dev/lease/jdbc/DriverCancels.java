@@ -66,7 +66,8 @@ final class DriverCancels {
             return type.getMethod(method).invoke(wrapper.unwrap(type));
         } catch (ReflectiveOperationException e) {
             throw new SQLException(
-                    type.getName() + "." + method + " failed", e instanceof InvocationTargetException ? e.getCause() : e);
+                    type.getName() + "." + method + " failed",
+                    e instanceof InvocationTargetException ? e.getCause() : e);
         }
     }
 
