@@ -14,6 +14,7 @@ import dev.lease.LeaseCancelledException;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
 import dev.lease.jdk.LeaseFlows;
+import dev.lease.spi.Suppressions;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -109,7 +110,7 @@ class BlockingStreamsTest {
     @Test
     void branchesUnderTheLoopsLeaseAreCancelledAndNoFallbackRuns(CancellableLease lease) {
         var fallbacks = new AtomicInteger();
-        Flux<Integer> waiting = ReactorLeases.deferFlux(lease, own -> Flux.never());
+        Flux<Integer> waiting = blockingFlux(lease, (own, sink) -> own.await());
         Flux<Integer> merged = Flux.merge(waiting, waiting, bind(lease, Flux.<Integer>never()))
                 .onErrorResume(error -> Mono.just(fallbacks.incrementAndGet()));
         try (var items = iterate(lease, merged)) {
@@ -128,6 +129,16 @@ class BlockingStreamsTest {
         }
         assertEquals(List.of(2), discarded);
         assertSame(failure, hooks.claim());
+    }
+
+    @Test
+    void whatReactorAttachesToAnEndingIsNoFailure(CancellableLease lease) {
+        lease.cancel();
+        Throwable ended = assertThrows(
+                LeaseCancelledException.class,
+                () -> bind(lease, Flux.never()).checkpoint().blockLast());
+        assertEquals(2, ended.getSuppressed().length);
+        assertEquals(List.of(), Suppressions.failuresOf(ended));
     }
 
     @Test

@@ -90,7 +90,7 @@ class RxBlockingStreamsTest {
     @Test
     void branchesUnderTheLoopsLeaseAreCancelledAndNoFallbackRuns(CancellableLease lease) {
         var fallbacks = new AtomicInteger();
-        Flowable<Integer> waiting = RxLeases.deferFlowable(lease, own -> Flowable.never());
+        Flowable<Integer> waiting = blockingFlowable(lease, (own, sink) -> own.await());
         Flowable<Integer> merged = Flowable.merge(waiting, waiting, bind(lease, Flowable.<Integer>never()))
                 .onErrorReturn(error -> fallbacks.incrementAndGet());
         try (var items = iterate(lease, merged)) {

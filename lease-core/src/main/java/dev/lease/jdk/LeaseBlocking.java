@@ -10,9 +10,11 @@ import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.Registration;
+import dev.lease.internal.errors.Reporting;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import dev.lease.spi.InterruptFence;
+import dev.lease.spi.Suppressions;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -24,6 +26,9 @@ import org.jspecify.annotations.Nullable;
  * lease no task is started. No method returns while its task is running.
  */
 public final class LeaseBlocking {
+    /** Further than any real chain of wrappers, and the way out of a cycle. */
+    private static final int MAX_CAUSES = 256;
+
     private LeaseBlocking() {}
 
     /**
@@ -52,7 +57,7 @@ public final class LeaseBlocking {
      * @param <T> the result's type
      * @param parent the caller's lease, which is never ended from here
      * @param task the blocking work
-     * @param discard releases a non-null value that the task returned after the lease had ended
+     * @param discard releases a value, null included, that the task returned after the lease had ended
      * @return the task's value
      * @throws Exception the lease's ending, or whatever the task throws
      */
@@ -83,7 +88,7 @@ public final class LeaseBlocking {
      * @param parent the caller's lease, which is never ended from here
      * @param timeout the child's budget
      * @param task the blocking work
-     * @param discard releases a non-null value that the task returned after the lease had ended
+     * @param discard releases a value, null included, that the task returned after the lease had ended
      * @return the task's value
      * @throws Exception the lease's ending, or whatever the task throws
      */
@@ -117,7 +122,7 @@ public final class LeaseBlocking {
      * @param parent the caller's lease, which is never ended from here
      * @param resource closed as by {@link #closeOnEnd}
      * @param task the blocking work
-     * @param discard releases a non-null value that the task returned after the lease had ended
+     * @param discard releases a value, null included, that the task returned after the lease had ended
      * @return the task's value
      * @throws Exception the lease's ending, or whatever the task throws
      */
@@ -150,7 +155,8 @@ public final class LeaseBlocking {
      * @param policy which failures to retry, and when
      * @param task one attempt
      * @return the first value
-     * @throws LeaseEndedException if the parent ended; the last failure other than that ending is suppressed in it
+     * @throws LeaseEndedException if the parent ended; the last failure other than that ending is suppressed in it, and
+     *     makes no nursery's task fail if it was being retried
      * @throws Exception the last failure, if the policy gave up
      */
     public static <T extends @Nullable Object> T retry(Lease parent, RetryPolicy policy, LeaseTask<? extends T> task)
@@ -181,7 +187,7 @@ public final class LeaseBlocking {
         requireNonNull(parent, "parent");
         requireNonNull(policy, "policy");
         requireNonNull(task, "task");
-        Exception last = null;
+        Exception retried = null;
         for (long attempts = 1; parent.isActive(); attempts++) {
             try (CancellableLease child = child(parent, timeout);
                     Registration stay = child.makeCurrent()) {
@@ -189,18 +195,33 @@ public final class LeaseBlocking {
             } catch (InterruptedException interrupt) {
                 throw interrupt;
             } catch (Exception failure) {
-                if (!isEndingOf(parent, failure)) {
-                    last = failure;
-                }
                 Optional<Duration> delay = policy.nextDelay(parent, attempts, failure);
                 if (delay.isPresent()) {
+                    retried = failure;
                     parent.sleep(delay.get());
                 } else if (parent.isActive()) {
                     throw failure;
+                } else {
+                    throw isEndingOf(parent, failure) ? cutShort(parent, retried, failure) : ended(parent, failure);
                 }
             }
         }
-        throw ended(parent, last);
+        throw cutShort(parent, retried, null);
+    }
+
+    /** The ending of a retry. It keeps whatever failed while the last attempt was stopping, such as a {@code close()}. */
+    private static LeaseEndedException cutShort(
+            Lease parent, @Nullable Exception retried, @Nullable Exception stopping) {
+        LeaseEndedException ended = Cancellations.exceptionOf(parent);
+        if (retried != null) {
+            Suppressions.addContext(ended, retried);
+        }
+        Throwable link = stopping;
+        for (int depth = 0; link != null && depth < MAX_CAUSES; depth++) {
+            Suppressions.failuresOf(link).forEach(ended::addSuppressed);
+            link = link instanceof LeaseEndedException ? null : link.getCause();
+        }
+        return ended;
     }
 
     private static <T extends @Nullable Object> T call(
@@ -234,7 +255,7 @@ public final class LeaseBlocking {
             if (binding.finish()) {
                 return value;
             }
-            LateOutcomes.<T>discard(value, discard);
+            Reporting.run(() -> discard.accept(value));
         }
         throw ended(child, null);
     }

@@ -3,7 +3,9 @@ package dev.lease.jdk;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
+import dev.lease.spi.Cancellations;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Predicate;
@@ -74,7 +76,13 @@ public final class RetryPolicy {
     }
 
     /**
-     * {@return this policy, retrying only the failures that pass a test}
+     * {@return this policy, retrying only the failures that pass a test} The test is given the failure itself, without
+     * the {@link java.util.concurrent.CompletionException} that a blocking wait puts round a checked one, so it means the
+     * same in blocking and reactive code. A composite error is retried if all its parts pass.
+     *
+     * <p>A test may also ask for a wrapper, as {@code e -> e.getCause() instanceof IOException} does. To tell that from a
+     * test that accepts whatever it does not know, a policy may call it up to twice more for a wrapped failure that it
+     * has refused: with the wrapper, and with an exception of no meaning. So a test should have no side effects.
      *
      * @param test replaces the earlier test
      */
@@ -99,12 +107,22 @@ public final class RetryPolicy {
         if (attempts < 1) {
             throw new IllegalArgumentException("attempts must be at least 1: " + attempts);
         }
-        if (attempts >= maxAttempts || !lease.isActive() || !retryable.test(failure)) {
+        if (attempts >= maxAttempts || !lease.isActive() || !isRetryable(failure)) {
             return Optional.empty();
         }
         Duration delay = delayAfter(attempts);
         boolean fits = lease.remaining().map(left -> delay.compareTo(left) < 0).orElse(true);
         return fits ? Optional.of(delay) : Optional.empty();
+    }
+
+    private boolean isRetryable(Throwable error) {
+        List<Throwable> failures = Cancellations.failuresIn(error);
+        if (failures.stream().allMatch(retryable)) {
+            return true;
+        }
+        return failures.get(0) != error
+                && retryable.test(error)
+                && !retryable.test(new RuntimeException("no failure in particular", new Exception("nor its cause")));
     }
 
     private Duration delayAfter(long attempts) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
+import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import java.util.Iterator;
@@ -67,7 +68,7 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
         if (Thread.currentThread().isInterrupted()) {
             thrown = cutOff();
         } else if (binding.start()) {
-            try {
+            try (Registration enclosing = binding.enclose()) {
                 source.subscribe(this);
             } catch (Throwable broken) {
                 abort(broken);

@@ -13,6 +13,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
+import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.tck.LeaseExtension;
@@ -159,5 +160,18 @@ class LeaseBlockingTest {
         lease.close();
         assertEquals(1, closes.get());
         assertSame(failure, reported.next());
+    }
+
+    @Test
+    void aLateNullIsDiscardedLikeAnyValue(CancellableLease lease) {
+        AtomicInteger discards = new AtomicInteger();
+        LeaseTask<Void> late = own -> {
+            lease.cancel();
+            return null;
+        };
+        assertThrows(
+                LeaseCancelledException.class,
+                () -> LeaseBlocking.callInterruptibly(lease, late, nothing -> discards.incrementAndGet()));
+        assertEquals(1, discards.get());
     }
 }

@@ -10,9 +10,12 @@ import dev.lease.Lease;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -78,6 +81,27 @@ class RetryPolicyTest {
         assertTrue(onlyIo.nextDelay(lease, 1, new IllegalStateException()).isEmpty());
         assertTrue(ENDLESS.nextDelay(lease, 1, new IllegalStateException()).isPresent());
         assertTrue(ENDLESS.nextDelay(lease, 1, new OutOfMemoryError()).isEmpty());
+    }
+
+    @Test
+    void aTestSeesTheFailureInsideTheWrappersOfAWait(Lease lease) {
+        Throwable wrapped = new CompletionException(new ExecutionException(failure));
+        List<Throwable> seen = new ArrayList<>();
+        assertTrue(ENDLESS.retryIf(seen::add).nextDelay(lease, 1, wrapped).isPresent());
+        assertEquals(List.of(failure), seen);
+        assertTrue(ENDLESS.retryIf(error -> !(error instanceof IOException))
+                .nextDelay(lease, 1, wrapped)
+                .isEmpty());
+        assertTrue(ENDLESS.nextDelay(lease, 1, new CompletionException(new OutOfMemoryError()))
+                .isEmpty());
+    }
+
+    @Test
+    void aTestThatAsksForTheWrapperIsHonoured(Lease lease) {
+        RetryPolicy byCause = ENDLESS.retryIf(error -> error.getCause() instanceof IOException);
+        assertTrue(byCause.nextDelay(lease, 1, new CompletionException(failure)).isPresent());
+        assertTrue(byCause.nextDelay(lease, 1, new CompletionException(new Exception()))
+                .isEmpty());
     }
 
     @Test
