@@ -30,6 +30,12 @@
       <version>${jqwik.version}</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.reactivestreams</groupId>
+      <artifactId>reactive-streams-tck-flow</artifactId>
+      <version>${reactive-streams.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -59,4 +65,29 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- mvn test -pl adapter-loom -am -Djdk21.home=DIR compiles as usual, and runs this module's tests on that JDK. -->
+      <id>jdk21</id>
+      <activation>
+        <property>
+          <name>jdk21.home</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <jvm>${jdk21.home}/bin/java</jvm>
+              <systemPropertyVariables>
+                <expected.jdk>21</expected.jdk>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

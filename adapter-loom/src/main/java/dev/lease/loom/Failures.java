@@ -4,6 +4,7 @@ import dev.lease.Ending;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
 import dev.lease.spi.Cancellations;
+import dev.lease.spi.Suppressions;
 import java.net.SocketException;
 import java.util.ArrayDeque;
 import java.util.Collections;
@@ -38,7 +39,7 @@ final class Failures {
                 for (Throwable link = error;
                         link != null && seen.size() < SEARCH_LIMIT && seen.add(link);
                         link = link instanceof LeaseEndedException ? null : link.getCause()) {
-                    Collections.addAll(candidates, link.getSuppressed());
+                    candidates.addAll(Suppressions.failuresOf(link));
                 }
             } else if (seen.add(error)) {
                 if (first == null) {

@@ -9,6 +9,7 @@ import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.loom.NurseryPolicy.Mode;
+import dev.lease.spi.Cancellations;
 import dev.lease.spi.InterruptFence;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,7 +18,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.SequencedSet;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
@@ -34,8 +34,11 @@ import org.jspecify.annotations.Nullable;
  * before every task's thread has terminated, so a task that ignores its lease holds them up.
  *
  * <p>All methods are thread-safe. A task may spawn into its own nursery and may open another. Whatever a task did
- * <i>happens-before</i> the end of a join or close. A nursery keeps every outcome, so it suits a batch of work and not
- * a server's endless loop.
+ * <i>happens-before</i> the end of a join or close. A nursery keeps every outcome, so it suits a batch of work; for an
+ * endless source, use {@link Nurseries#forEach}.
+ *
+ * <p>A failure that no join and no {@link NurseryTask#outcome} has delivered goes to {@link LeaseErrors}, once: at the
+ * close, or when a nursery that was never closed is collected as garbage.
  *
  * @param <T> the type of the tasks' values, or {@code Object} for a mixture
  */
@@ -58,13 +61,16 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
         NONE
     }
 
+    final UnreadFailures unread = new UnreadFailures();
+
     private final CancellableLease lease;
     private final NurseryPolicy policy;
     private final AtomicReference<@Nullable Throwable> firstFailure = new AtomicReference<>();
-    private final AtomicBoolean failuresHandedOver = new AtomicBoolean();
+    private final @Nullable Nursery<?> enclosing = NurseryTask.ownNursery();
 
     private final ReentrantLock lock = new ReentrantLock();
     private final Condition idle = lock.newCondition();
+    private final Condition placeFree = lock.newCondition();
     private final List<NurseryTask<? extends T>> tasks = new ArrayList<>();
     private final SequencedSet<NurseryTask<?>> queue = new LinkedHashSet<>();
     private int running;
@@ -203,9 +209,9 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
      * @throws IllegalStateException if one of this nursery's own tasks calls it
      */
     public List<Outcome<T>> join() throws InterruptedException {
-        boolean interrupted = awaitTasks();
-        failuresHandedOver.set(true);
-        if (interrupted) {
+        refuseOwnTask();
+        unread.takeAll(this); // now, or a close on another thread would report what this call returns
+        if (awaitTasks()) {
             throw Failures.suppressing(new InterruptedException(), outcomes());
         }
         return outcomes();
@@ -233,26 +239,37 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
 
     /**
      * Ends the leases of the tasks that remain as {@link Reason#CLOSED}, and waits until all have stopped. An interrupt
-     * does not cut the wait short, and stays set. If no join has delivered the tasks' failures, they go to {@link
+     * does not cut the wait short, and stays set. Failures that nobody has been given go to {@link
      * LeaseErrors}. Closing again does nothing.
      *
-     * @throws IllegalStateException if one of this nursery's own tasks calls it
+     * <p>A listener may close a nursery, or join it. The remaining listeners of that ending then run first, since tasks
+     * may be waiting for them. If the listener happens to run on one of the tasks' threads, the close does not wait.
+     *
+     * @throws IllegalStateException if one of this nursery's own tasks calls it, other than from a listener
      */
     @Override
     public void close() {
+        if (isWaitingForThisThread() && Cancellations.runRemainingListeners()) {
+            lease.close();
+            return;
+        }
         refuseOwnTask();
         lease.close();
         if (awaitTasks()) {
             Thread.currentThread().interrupt();
         }
-        if (!failuresHandedOver.getAndSet(true)) {
-            outcomes().forEach(Failures::report);
+        for (Outcome<T> outcome : outcomes()) {
+            if (outcome instanceof Outcome.Failure<T> failure && unread.take(this, failure.error())) {
+                LeaseErrors.report(failure.error());
+            }
         }
     }
 
     /** Waits out every task, cancelling them if interrupted. Returns whether it was, with the flag clear. */
     private boolean awaitTasks() {
-        refuseOwnTask();
+        if (locked(() -> unsettled > 0)) {
+            Cancellations.runRemainingListeners();
+        }
         boolean interrupted = false;
         int terminated = 0;
         while (true) {
@@ -283,9 +300,50 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
     }
 
     private void refuseOwnTask() {
-        if (NurseryTask.runsIn(this)) {
-            throw new IllegalStateException("a task cannot join or close its own nursery: it would wait for itself");
+        if (isWaitingForThisThread()) {
+            throw new IllegalStateException(
+                    "a task cannot join or close its own nursery, or one that encloses it: it would wait for itself");
         }
+    }
+
+    private boolean isWaitingForThisThread() {
+        Nursery<?> own = NurseryTask.ownNursery();
+        while (own != null && own != this) {
+            own = own.enclosing;
+        }
+        return own == this;
+    }
+
+    /** Waits until a task could start at once. Returns false if none may start any more. */
+    boolean awaitPlace() throws InterruptedException {
+        lock.lockInterruptibly();
+        try {
+            while (running >= policy.concurrency) {
+                placeFree.await();
+            }
+        } finally {
+            lock.unlock();
+        }
+        return firstFailure.get() == null && lease.isActive();
+    }
+
+    /** Drops the tasks that have succeeded, once they outnumber the others. Only the thread that will join may call it. */
+    void forgetValues() {
+        lock.lock();
+        try {
+            if (tasks.size() > 2L * running) {
+                tasks.removeIf(NurseryTask::hasSucceededAndStopped);
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Counts what the source of the tasks' items threw as the outcome of one more task. */
+    void inputFailed(Throwable thrown) {
+        NurseryTask<T> input = new NurseryTask<>(this, null);
+        enrol(input);
+        input.fail(thrown);
     }
 
     /** Gives the task its index, unless the nursery is sealed. */
@@ -318,7 +376,7 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
     /** Returns true if a task that has not begun still may, and settles it if not. */
     boolean admit(NurseryTask<?> task) {
         Throwable failure = firstFailure.get();
-        if (failure != null && policy.mode == Mode.CANCEL_REMAINING) {
+        if (failure != null && policy.mode != Mode.COLLECT_ALL) {
             task.lease.cancel(Reason.SIBLING_FAILED, failure);
         }
         return !task.skipIfEnded();
@@ -343,6 +401,7 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
         try {
             if (queue.isEmpty()) {
                 running--;
+                placeFree.signal();
                 return null;
             }
             return queue.removeFirst();
@@ -351,11 +410,15 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
         }
     }
 
+    /** From here on no task starts, unless the policy collects all. */
+    void noteFailure(Throwable failure) {
+        unread.add(this, failure);
+        firstFailure.compareAndSet(null, failure);
+    }
+
     void settled(Outcome<?> outcome) {
-        if (outcome instanceof Outcome.Failure<?> failure
-                && firstFailure.compareAndSet(null, failure.error())
-                && policy.mode == Mode.FAIL_FAST) {
-            lease.cancel(Reason.SIBLING_FAILED, failure.error());
+        if (outcome instanceof Outcome.Failure && policy.mode == Mode.FAIL_FAST) {
+            lease.cancel(Reason.SIBLING_FAILED, firstFailure.get());
         }
         lock.lock();
         try {
@@ -381,7 +444,7 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
     }
 
     @SuppressWarnings("unchecked") // an outcome is immutable, so it may be widened
-    private List<Outcome<T>> outcomes() {
-        return tasks.stream().map(task -> (Outcome<T>) task.outcome()).toList();
+    List<Outcome<T>> outcomes() {
+        return tasks.stream().map(task -> (Outcome<T>) task.settledOutcome()).toList();
     }
 }

@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
 public final class NurseryTask<T extends @Nullable Object> {
     /*
      * `outcome` is written once, by whoever took the task from the nursery's queue or kept it from entering. What the
-     * task throws is a plain failure if the task is first to end its lease. Otherwise it may be its way of stopping.
+     * task throws is a plain failure if its lease is still active. Otherwise it may be its way of stopping. The nursery
+     * hears of a failure before that lease is closed, since its listeners may take their time.
      */
 
     private static final ThreadLocal<@Nullable Nursery<?>> OWN_NURSERY = new ThreadLocal<>();
@@ -36,7 +37,7 @@ public final class NurseryTask<T extends @Nullable Object> {
     private @Nullable LeaseTask<? extends T> work;
     private volatile @Nullable Outcome<T> outcome;
 
-    NurseryTask(Nursery<? super T> nursery, LeaseTask<? extends T> work) {
+    NurseryTask(Nursery<? super T> nursery, @Nullable LeaseTask<? extends T> work) {
         this.nursery = nursery;
         this.lease = nursery.lease().withCancel();
         this.work = work;
@@ -48,6 +49,15 @@ public final class NurseryTask<T extends @Nullable Object> {
      * @throws IllegalStateException if that is not known yet; it always is once the nursery is joined or closed
      */
     public Outcome<T> outcome() {
+        Outcome<T> known = settledOutcome();
+        if (known instanceof Outcome.Failure<T> failure) {
+            nursery.unread.take(nursery, failure.error());
+        }
+        return known;
+    }
+
+    /** The outcome, for a reader who is not the user. */
+    Outcome<T> settledOutcome() {
         Outcome<T> known = outcome;
         if (known == null) {
             throw new IllegalStateException("task " + index + " has no outcome yet: join its nursery first");
@@ -78,6 +88,11 @@ public final class NurseryTask<T extends @Nullable Object> {
         return ended;
     }
 
+    /** Whether the task has returned a value and its thread has terminated. */
+    boolean hasSucceededAndStopped() {
+        return outcome instanceof Outcome.Value && !thread.isAlive();
+    }
+
     /** Settles a task that has not begun, if its lease has ended. */
     boolean skipIfEnded() {
         Ending ending = lease.ending().orElse(null);
@@ -98,9 +113,9 @@ public final class NurseryTask<T extends @Nullable Object> {
         }
     }
 
-    /** Whether the calling thread is a task of that nursery. */
-    static boolean runsIn(Nursery<?> nursery) {
-        return OWN_NURSERY.get() == nursery;
+    /** The nursery of which the calling thread is a task, if any. */
+    static @Nullable Nursery<?> ownNursery() {
+        return OWN_NURSERY.get();
     }
 
     private void run() {
@@ -125,11 +140,15 @@ public final class NurseryTask<T extends @Nullable Object> {
         settle(new Outcome.Value<>(index, value));
     }
 
-    private void fail(Throwable thrown) {
-        boolean first = lease.cancel(Reason.CLOSED, null);
-        Ending ending = lease.ending().orElseThrow();
-        Throwable failure = first ? thrown : Failures.behind(thrown, ending);
-        settle(failure == null ? new Outcome.Cancelled<>(index, ending) : new Outcome.Failure<>(index, failure));
+    void fail(Throwable thrown) {
+        Ending ending = lease.ending().orElse(null);
+        Throwable failure = ending == null ? thrown : Failures.behind(thrown, ending);
+        if (failure == null) {
+            settle(new Outcome.Cancelled<>(index, requireNonNull(ending)));
+        } else {
+            nursery.noteFailure(failure);
+            settle(new Outcome.Failure<>(index, failure));
+        }
     }
 
     private void settle(Outcome<T> known) {

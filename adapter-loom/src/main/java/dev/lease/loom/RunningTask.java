@@ -9,10 +9,15 @@ import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.spi.Binding;
+import dev.lease.spi.BlockingRun;
 import dev.lease.spi.Cancellations;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -22,16 +27,26 @@ import org.jspecify.annotations.Nullable;
  * <p>Its result is settled as soon as its lease ends, but the work stops only when it notices. {@link #await} waits
  * for the first of these moments and {@link #awaitStopped()} for the second. All methods are thread-safe.
  *
+ * <p>If the task fails and nobody ever calls {@link #await} or {@link #toCompletableFuture}, the failure goes to {@link
+ * LeaseErrors} when this handle is collected as garbage.
+ *
  * @param <T> the result's type
  */
 public final class RunningTask<T extends @Nullable Object> {
     /*
-     * The task's lease decides the race. The work wins by closing it, having written `failure` first. Any other ending
+     * The task's lease decides the race. The work wins by closing it, having written `outcome` first. Any other ending
      * beats the work.
      *
-     * A value that has won must still get into the future, whose holder may have completed it a moment before. It is
-     * discarded if it does not, and so await() takes the value from the future too: never both, never neither.
+     * An outcome that has won must still get into the future, whose holder may have completed it a moment before. That
+     * happens after the lease's listeners have run, and one of them may call await(), which therefore cannot wait for
+     * the future. So `fate` decides: await() takes the outcome, or the task drops it after the future has refused it.
      */
+
+    private enum Fate {
+        UNDECIDED,
+        TAKEN,
+        DROPPED
+    }
 
     private final CancellableLease lease;
     private final CompletableFuture<T> result = new CompletableFuture<>() {
@@ -41,15 +56,35 @@ public final class RunningTask<T extends @Nullable Object> {
             binding.cancel();
             return super.cancel(mayInterruptIfRunning);
         }
+
+        @Override
+        public T join() {
+            completeForOwnListener();
+            return super.join();
+        }
+
+        @Override
+        public T get() throws InterruptedException, ExecutionException {
+            completeForOwnListener();
+            return super.get();
+        }
+
+        @Override
+        public T get(long timeout, TimeUnit unit) throws InterruptedException, ExecutionException, TimeoutException {
+            completeForOwnListener();
+            return super.get(timeout, unit);
+        }
     };
     private final Binding binding;
     private final Thread thread;
-    private @Nullable Throwable failure;
+    private final UnreadFailures unread = new UnreadFailures();
+    private final AtomicReference<Fate> fate = new AtomicReference<>(Fate.UNDECIDED);
+    private @Nullable Outcome<T> outcome;
 
     private RunningTask(CancellableLease lease, LeaseTask<? extends T> task, Consumer<? super T> discard) {
         this.lease = lease;
         this.binding = Binding.owning(lease, result::completeExceptionally);
-        this.thread = Tasks.unstartedThread(() -> run(task, discard));
+        this.thread = Tasks.unstartedThread(new BlockingRun<>(binding, own -> attempt(task), new Delivery(discard)));
     }
 
     static <T extends @Nullable Object> RunningTask<T> start(
@@ -66,39 +101,90 @@ public final class RunningTask<T extends @Nullable Object> {
             try {
                 thread.start();
             } catch (Throwable cannotStart) {
-                fail(cannotStart);
+                Outcome<T> failure = new Outcome.Failure<>(0, cannotStart);
+                outcome = failure;
+                if (!binding.finish() || !complete(failure)) {
+                    LeaseErrors.report(cannotStart);
+                }
             }
         } else {
             lease.close();
         }
     }
 
-    private void run(LeaseTask<? extends T> task, Consumer<? super T> discard) {
-        if (!binding.check()) {
-            return;
-        }
-        T value;
+    /** A failure leaves as a value, because a late one may hide a failed {@code close()} behind its way of stopping. */
+    private Outcome<T> attempt(LeaseTask<? extends T> task) {
+        Outcome<T> known;
         try {
-            value = lease.<T>call(() -> task.call(lease));
+            known = new Outcome.Value<>(0, task.call(lease));
         } catch (Throwable error) {
-            fail(error);
-            return;
+            known = new Outcome.Failure<>(0, error);
         }
-        if (!binding.finish() || !result.complete(value)) {
-            Failures.<T>discard(value, discard);
+        outcome = known;
+        return known;
+    }
+
+    private final class Delivery implements BlockingRun.Receiver<Outcome<T>> {
+        private final Consumer<? super T> discard;
+
+        Delivery(Consumer<? super T> discard) {
+            this.discard = discard;
+        }
+
+        @Override
+        public void succeeded(Outcome<T> known) {
+            if (!complete(known) && decide(Fate.DROPPED)) {
+                discarded(known);
+            }
+        }
+
+        /** The task's lease could not be made current, or the one before it restored. */
+        @Override
+        public void failed(Throwable error) {
+            Outcome<T> known = outcome;
+            if (known != null) {
+                LeaseErrors.report(error);
+            }
+            succeeded(known == null ? new Outcome.Failure<>(0, error) : known);
+        }
+
+        @Override
+        public void discarded(Outcome<T> known) {
+            if (known instanceof Outcome.Failure<T> failure) {
+                lease.cancel(); // the consumer may have won the binding and be on its way to end the lease
+                Throwable unrelated =
+                        Failures.behind(failure.error(), lease.ending().orElseThrow());
+                if (unrelated != null) {
+                    LeaseErrors.report(unrelated);
+                }
+            } else {
+                Failures.<T>discard(known.get(), discard);
+            }
         }
     }
 
-    private void fail(Throwable error) {
-        failure = error;
-        if (!binding.finish() || !result.completeExceptionally(error)) {
-            // The consumer may have won the binding and be on its way to end the lease.
-            lease.cancel();
-            Throwable unrelated = Failures.behind(error, lease.ending().orElseThrow());
-            if (unrelated != null) {
-                LeaseErrors.report(unrelated);
-            }
+    /** Returns whether the future took the outcome, which has won. */
+    private boolean complete(Outcome<T> known) {
+        if (!(known instanceof Outcome.Failure<T> failure)) {
+            return result.complete(known.get());
         }
+        boolean taken = result.completeExceptionally(failure.error());
+        if (taken) {
+            unread.add(this, failure.error());
+        }
+        return taken;
+    }
+
+    /** The task's thread completes the future after the listeners of its lease, so one of those cannot wait for that. */
+    private void completeForOwnListener() {
+        if (Thread.currentThread() == thread && outcome != null && Tasks.finishedFirst(lease) && complete(outcome)) {
+            decide(Fate.TAKEN);
+        }
+    }
+
+    /** Returns whether the outcome has that fate, which it gets if it had none. */
+    private boolean decide(Fate wanted) {
+        return fate.compareAndSet(Fate.UNDECIDED, wanted) || fate.get() == wanted;
     }
 
     /** {@return the task's own lease, which ends as {@link Reason#CLOSED} if the task finishes first} */
@@ -124,7 +210,11 @@ public final class RunningTask<T extends @Nullable Object> {
      * @throws InterruptedException if this thread was interrupted first; the task is cancelled and the flag is clear
      */
     public T await() throws InterruptedException {
+        unread.takeAll(this);
         try {
+            if (lease.isActive()) {
+                Cancellations.runRemainingListeners();
+            }
             lease.await();
         } catch (InterruptedException interrupt) {
             if (lease.cancel(interrupt)) {
@@ -135,10 +225,7 @@ public final class RunningTask<T extends @Nullable Object> {
         if (!Tasks.finishedFirst(lease)) {
             throw Cancellations.exceptionOf(lease);
         }
-        if (failure != null) {
-            throw Failures.unchecked(failure);
-        }
-        return result.join();
+        return outcome != null && decide(Fate.TAKEN) ? outcome.get() : result.join();
     }
 
     /**
@@ -164,6 +251,9 @@ public final class RunningTask<T extends @Nullable Object> {
         if (Thread.currentThread() == thread) {
             throw new IllegalStateException("a task cannot wait for its own thread to stop");
         }
+        if (thread.isAlive() && atMost.isPositive()) {
+            Cancellations.runRemainingListeners();
+        }
         try {
             return !thread.isAlive() || thread.join(atMost);
         } catch (InterruptedException interrupt) {
@@ -177,8 +267,10 @@ public final class RunningTask<T extends @Nullable Object> {
      * {@link LeaseEndedException}, on the thread that ended the lease.
      *
      * <p>Cancelling it, or completing it in any other way, cancels the task. Cancelling a dependent stage does not.
+     * Whoever asks for it takes charge of the task's failure, which is then not reported.
      */
     public CompletableFuture<T> toCompletableFuture() {
+        unread.takeAll(this);
         return result;
     }
 }

@@ -16,9 +16,9 @@ final class Tasks {
         return FACTORY.newThread(body);
     }
 
-    /** Whether a task's own lease, which has ended, was closed by the task finishing and not by anything else. */
+    /** Whether a task's own lease was closed by the task finishing and not by anything else. */
     static boolean finishedFirst(Lease own) {
-        Ending ending = own.ending().orElseThrow();
-        return ending.reason() == Reason.CLOSED && ending.originatedAt(own);
+        Ending ending = own.ending().orElse(null);
+        return ending != null && ending.reason() == Reason.CLOSED && ending.originatedAt(own);
     }
 }

@@ -8,14 +8,17 @@ import static dev.lease.loom.Work.throwing;
 import static dev.lease.loom.Work.untilEnded;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
 import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.diagnostics.LeaseDiagnostics;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -96,6 +99,20 @@ class CleanUpFailureTest {
         ServerSocket server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
         server.close();
         assertCancelled(Reason.CANCELLED, onceCancelled(own -> server.accept()));
+    }
+
+    @Test
+    void theSitesThatDebugModeAttachesAreNoFailures() throws Exception {
+        LeaseDiagnostics.setDebug(true);
+        try {
+            assertCancelled(Reason.CANCELLED, onceCancelled(own -> {
+                LeaseEndedException ended = own.ending().orElseThrow().toException();
+                assertNotEquals(0, ended.getSuppressed().length);
+                throw ended;
+            }));
+        } finally {
+            LeaseDiagnostics.setDebug(false);
+        }
     }
 
     @Test

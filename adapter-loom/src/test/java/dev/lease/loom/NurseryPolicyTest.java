@@ -126,6 +126,34 @@ class NurseryPolicyTest {
         }
     }
 
+    @ParameterizedTest
+    @MethodSource("policiesThatStop")
+    void nothingStartsWhileTheListenersOfAFailedTaskRun(NurseryPolicy policy, Lease lease) throws Exception {
+        Gate failed = new Gate();
+        try (Nursery<Object> nursery = Nursery.open(lease, policy.withConcurrency(2))) {
+            NurseryTask<Object> sibling = nursery.spawn(own -> {
+                started.open();
+                failed.pass();
+                return null;
+            });
+            nursery.spawn(after(release, own -> {
+                own.onEnd(closed -> {
+                    failed.open();
+                    Gate.until(() -> !sibling.thread.isAlive());
+                });
+                throw failure;
+            }));
+            nursery.spawn(neverStarted());
+            started.pass();
+            release.open();
+            assertCancelled(Reason.SIBLING_FAILED, nursery.join().getLast());
+        }
+    }
+
+    static List<Named<NurseryPolicy>> policiesThatStop() {
+        return policies().subList(0, 2);
+    }
+
     @Test
     void cancelRemainingNeverInterruptsARunningTask(Lease lease, ManualClock clock) throws Exception {
         try (Nursery<Boolean> nursery = Nursery.open(lease, SECOND, NurseryPolicy.cancelRemaining())) {

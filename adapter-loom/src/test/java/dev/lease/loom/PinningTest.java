@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
@@ -22,6 +23,12 @@ class PinningTest {
 
     @TempDir
     Path folder;
+
+    @Test
+    @EnabledIfSystemProperty(named = "expected.jdk", matches = "\\d+")
+    void theProfileWasGivenTheJdkThatItIsFor() {
+        assertEquals(Integer.getInteger("expected.jdk"), Runtime.version().feature());
+    }
 
     @Test
     void aHundredThousandSleepersAreCancelledAndJoinedWithoutPinningACarrier() throws Exception {

@@ -17,7 +17,7 @@ final class ReportedErrors implements BeforeEachCallback, AfterEachCallback {
 
     List<Throwable> take() {
         List<Throwable> taken = List.copyOf(errors);
-        errors.clear();
+        taken.forEach(errors::remove);
         return taken;
     }
 

@@ -1,0 +1,110 @@
+package dev.lease.loom;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import dev.lease.Lease;
+import dev.lease.ManualClock;
+import dev.lease.jdk.LeaseFlows;
+import dev.lease.tck.LeaseExtension;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Flow;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.reactivestreams.tck.TestEnvironment;
+import org.reactivestreams.tck.flow.FlowPublisherVerification;
+import org.testng.ITestResult;
+import org.testng.TestListenerAdapter;
+import org.testng.TestNG;
+
+@ExtendWith(LeaseExtension.class)
+class PublisherTest {
+    @RegisterExtension
+    final ReportedErrors reported = new ReportedErrors();
+
+    private final IOException failure = new IOException("failure");
+
+    @Test
+    void tasksOfTheProducerMayEmitAndItsFailureFollowsTheirItems(Lease lease) {
+        List<Integer> expected = IntStream.range(0, 1000).boxed().toList();
+        Flow.Publisher<Integer> publisher = LoomLeases.publisher(lease, (own, sink) -> {
+            assertTrue(Thread.currentThread().isVirtual());
+            assertSame(own, Lease.current());
+            Nurseries.forEach(own, 8, expected, (task, item) -> sink.emit(item));
+            throw failure;
+        });
+        List<Integer> read = new ArrayList<>();
+        try (var items = LeaseFlows.iterate(lease, publisher, 4, item -> {})) {
+            assertSame(
+                    failure,
+                    assertThrows(CompletionException.class, () -> items.forEach(read::add))
+                            .getCause());
+        }
+        assertEquals(expected, read.stream().sorted().toList());
+    }
+
+    @Test
+    void aCleanUpFailureAfterTheConsumerHasLeftIsReported(Lease lease) throws Exception {
+        CompletableFuture<Thread> thread = new CompletableFuture<>();
+        Flow.Publisher<Integer> publisher = LoomLeases.publisher(lease, (own, sink) -> {
+            thread.complete(Thread.currentThread());
+            try (AutoCloseable cursor = () -> {
+                throw failure;
+            }) {
+                while (true) {
+                    sink.emit(1);
+                }
+            }
+        });
+        try (var items = LeaseFlows.iterate(lease, publisher)) {
+            assertEquals(1, items.iterator().next());
+        }
+        thread.join().join();
+        assertEquals(List.of(failure), reported.take());
+    }
+
+    @Test
+    void passesEveryRuleThatTheReactiveStreamsKitCanTest() {
+        TestListenerAdapter results = new TestListenerAdapter();
+        TestNG kit = new TestNG(false);
+        kit.setVerbose(0);
+        kit.setTestClasses(new Class<?>[] {Rules.class});
+        kit.addListener(results);
+        kit.run();
+        assertEquals(
+                31,
+                results.getPassedTests().size(),
+                () -> "failed: "
+                        + results.getFailedTests().stream()
+                                .map(ITestResult::getThrowable)
+                                .toList());
+    }
+
+    public static final class Rules extends FlowPublisherVerification<Long> {
+        public Rules() {
+            super(new TestEnvironment(10_000, 20, 10), 100);
+        }
+
+        @Override
+        public Flow.Publisher<Long> createFlowPublisher(long elements) {
+            return LoomLeases.publisher(
+                    Lease.background(new ManualClock()).withTimeout(Duration.ofDays(1)),
+                    (own, sink) -> LongStream.range(0, elements).forEach(sink::emit));
+        }
+
+        @Override
+        public Flow.Publisher<Long> createFailedFlowPublisher() {
+            return LoomLeases.publisher(Lease.background().withTimeout(Duration.ZERO), (own, sink) -> {});
+        }
+    }
+}
