@@ -1,0 +1,61 @@
+package dev.lease.drivers.loom;
+
+import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
+import dev.lease.jdk.LeaseFlows;
+import dev.lease.jdk.LeaseProducer;
+import dev.lease.loom.LoomLeases;
+import dev.lease.tck.Capability;
+import dev.lease.tck.Driver;
+import dev.lease.tck.Launch;
+import dev.lease.tck.Probe;
+
+/** A producer is both a blocking task and a stream, so it is held to the rules of each. */
+final class LoomPublisherDrivers {
+    private static final String NO_TIMEOUT = "a timeout comes from the lease that it is given";
+
+    private LoomPublisherDrivers() {}
+
+    /** An item that {@code emit} refuses stays with the producer, which releases it. */
+    private static void emit(LeaseProducer.Sink<String> sink, String item, Probe probe) {
+        try {
+            sink.emit(item);
+        } catch (LeaseEndedException refused) {
+            probe.discard(item);
+            throw refused;
+        }
+    }
+
+    static final class LoomPublisherAsTask extends Driver {
+        LoomPublisherAsTask() {
+            super("Loom publisher as a task", Shape.BLOCKING);
+            lacks(NO_TIMEOUT, Capability.TIMEOUT);
+            lacks("a producer is never interrupted", Capability.INTERRUPT);
+            lacks("its item is not a result, so cancelling is tested as a stream", Capability.NATIVE_CANCEL);
+            lacks("each producer has a new virtual thread", Capability.EXECUTOR);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            LeaseProducer<String> producer = (own, sink) -> emit(sink, probe.block(own), probe);
+            return Launch.subscribing(LoomLeases.publisher(lease, producer));
+        }
+    }
+
+    static final class LoomPublisherAsStream extends Driver {
+        LoomPublisherAsStream() {
+            super("Loom publisher as a stream", Shape.STREAM);
+            lacks(NO_TIMEOUT, Capability.TIMEOUT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            LeaseProducer<String> producer = (own, sink) -> {
+                try (var items = LeaseFlows.<String>iterate(own, probe.publisher(own), 16, probe::discard)) {
+                    items.forEach(item -> emit(sink, item, probe));
+                }
+            };
+            return Launch.subscribing(LoomLeases.publisher(lease, producer));
+        }
+    }
+}
