@@ -43,6 +43,8 @@ public final class Report {
         timed("the same for a `Single`", "single", "`Single.timeout`", "singleTimeout", 0.2);
         timed("each item of a bound `Flux`", "fluxItem", "`takeUntilOther`", "fluxItemTakeUntilOther", 0.5);
         timed("each item of a bound `Flowable`", "flowableItem", "`takeUntil`", "flowableItemTakeUntil", 1.0);
+        iterated("`Flowable`", "iterateFlowable", "`blockingIterable`");
+        iterated("`Flux`", "iterateFlux", "`toIterable`");
         ratio(
                 "cancel 1,000,000 listening children",
                 () -> jmh.fanOutMillis("lease"),
@@ -66,6 +68,12 @@ public final class Report {
         limit("allocated by `isActive`, timed", () -> jmh.bytes("checkTimed"), 0);
         limit("allocated by `bind` under `background()`", () -> jmh.bytes("bindBackground"), 0);
         limit("idle for 5 s with deadlines pending", Probes::idleWakeUps, 0);
+    }
+
+    private void iterated(String type, String ours, String peer) {
+        String work = "each item of `iterate` over a " + type;
+        timed(work, ours, peer, ours + "Peer", 1.0);
+        timed(work + " on another thread", ours + "Elsewhere", peer, ours + "ElsewherePeer", 1.0);
     }
 
     private void timed(String work, String ours, String peer, String theirs, double target) {
