@@ -2,6 +2,7 @@ package dev.lease.examples.loom;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Lease;
@@ -20,9 +21,12 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
@@ -76,6 +80,28 @@ class LoomRecipesTest {
         assertEquals(List.of("user 1", "user 2"), both);
         assertEquals(List.of("user 1", "user 2", "user 3"), names);
         assertEquals("user 1", name);
+    }
+
+    @Test
+    void releaseTheValuesOfAFanOutThatFails(Lease lease) {
+        List<Integer> ids = List.of(1, -1);
+        Consumer<String> release = log::add;
+        assertThrows(CompletionException.class, () -> {
+            // snippet: loom-discard
+            List<String> names = Nurseries.map(lease, 1, ids, this::loadName, release);
+            // end snippet
+            log.addAll(names);
+        });
+        assertEquals(List.of("user 1"), log);
+    }
+
+    @Test
+    void aSourceOfAnyLength(Lease lease) throws Exception {
+        Iterable<Integer> ids = () -> IntStream.range(0, 100).iterator();
+        // snippet: loom-for-each
+        Nurseries.forEach(lease, 8, ids, (own, id) -> log.add(loadName(own, id)));
+        // end snippet
+        assertEquals(100, log.size());
     }
 
     @Test

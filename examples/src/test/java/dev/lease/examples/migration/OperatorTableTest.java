@@ -15,10 +15,13 @@ import dev.lease.loom.NurseryPolicy;
 import dev.lease.loom.Outcome;
 import dev.lease.rxjava.RxLeases;
 import dev.lease.tck.LeaseExtension;
+import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.Flowable;
 import io.reactivex.rxjava3.core.Single;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -82,12 +85,26 @@ class OperatorTableTest {
         List<Integer> seen = new ArrayList<>();
         Flowable<Integer> source = Flowable.just(1).concatWith(Flowable.never());
         assertThrows(LeaseCancelledException.class, () -> {
-            for (int item : RxLeases.bind(lease, source).blockingIterable()) {
-                seen.add(item);
-                lease.cancel();
+            try (var items = RxLeases.iterate(lease, source)) {
+                for (int item : items) {
+                    seen.add(item);
+                    lease.cancel();
+                }
             }
         });
         assertEquals(List.of(1), seen);
+    }
+
+    @Test
+    void flatMapCompletableIsForEach(Lease lease) throws Exception {
+        Set<Integer> rx = ConcurrentHashMap.newKeySet();
+        Set<Integer> blocking = ConcurrentHashMap.newKeySet();
+        RxLeases.await(
+                lease,
+                Flowable.fromIterable(ITEMS)
+                        .flatMapCompletable(item -> Completable.fromAction(() -> rx.add(item)), false, 2));
+        Nurseries.forEach(lease, 2, ITEMS, (own, item) -> blocking.add(item));
+        assertEquals(List.of(Set.copyOf(ITEMS), Set.copyOf(ITEMS)), List.of(rx, blocking));
     }
 
     private int fail() {

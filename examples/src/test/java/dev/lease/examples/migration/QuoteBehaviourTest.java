@@ -119,6 +119,17 @@ class QuoteBehaviourTest {
     }
 
     @Test
+    void aDeadlineThatPassesDuringARetryIsTheFailure(Lease lease, ManualClock clock) throws Exception {
+        Future<Integer> quote = quote(lease, "tea");
+        backend.next("discount/ada").reply().complete(1);
+        backend.next("price/tea").reply().completeExceptionally(outage);
+        Request second = backend.next("price/tea");
+        clock.advance(Budgets.QUOTE);
+        assertInstanceOf(DeadlineExceededException.class, failureOf(quote));
+        assertEquals(Reason.TIMED_OUT, second.abortedFor());
+    }
+
+    @Test
     void theFallbackDoesNotTurnTheCallersEndIntoAQuote(CancellableLease lease) throws Exception {
         Future<Integer> quote = quote(lease);
         Request discount = backend.next("discount/ada");
