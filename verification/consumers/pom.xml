@@ -13,6 +13,7 @@
     <module>class-path</module>
     <module>module-path</module>
     <module>jlink</module>
+    <module>shaded</module>
     <module>tck</module>
     <module>lint</module>
   </modules>

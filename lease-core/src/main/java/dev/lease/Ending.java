@@ -19,7 +19,6 @@ public sealed class Ending permits End {
      *
      * @param reason what kind of ending it is
      * @param cause why, or null
-     * @hidden
      */
     protected Ending(Reason reason, @Nullable Throwable cause) {
         this.reason = reason;
@@ -81,12 +80,21 @@ public sealed class Ending permits End {
      * For the library's one subclass.
      *
      * @param message the exception's message
+     * @param madeAt where the lease was made, or null
+     * @param endedAt where it was ended, or null
      * @return an exception of the type that fits the reason
-     * @hidden
      */
-    protected final LeaseEndedException newException(String message) {
-        return reason == Reason.TIMED_OUT
+    protected final LeaseEndedException newException(
+            String message, StackTraceElement @Nullable [] madeAt, StackTraceElement @Nullable [] endedAt) {
+        LeaseEndedException exception = reason == Reason.TIMED_OUT
                 ? new DeadlineExceededException(this, message)
                 : new LeaseCancelledException(this, message);
+        if (madeAt != null) {
+            exception.addSuppressed(new Site("The lease was made", madeAt));
+        }
+        if (endedAt != null) {
+            exception.addSuppressed(new Site("The lease was ended", endedAt));
+        }
+        return exception;
     }
 }

@@ -1,6 +1,7 @@
 package dev.lease.internal.errors;
 
 import dev.lease.LeaseErrors;
+import java.lang.invoke.MethodHandles;
 
 /**
  * Makes classes ready while there is room, for code that must go on when there is none. Finding a class for the first time
@@ -9,18 +10,19 @@ import dev.lease.LeaseErrors;
 public final class Preload {
     private Preload() {}
 
-    /** Initializes the given classes, and those that it takes to catch and report an error. */
-    public static void of(Class<?>... classes) {
-        initialize(Throwable.class, VirtualMachineError.class, LeaseErrors.class, Reporting.class, Headroom.class);
-        initialize(classes);
+    /** Initializes classes that the caller can see, and those that it takes to catch and report an error. */
+    public static void of(MethodHandles.Lookup caller, Class<?>... classes) {
+        initialize(
+                caller, Throwable.class, VirtualMachineError.class, LeaseErrors.class, Reporting.class, Headroom.class);
+        initialize(caller, classes);
     }
 
-    private static void initialize(Class<?>... classes) {
+    private static void initialize(MethodHandles.Lookup caller, Class<?>... classes) {
         try {
             for (Class<?> type : classes) {
-                Class.forName(type.getName(), true, type.getClassLoader());
+                caller.ensureInitialized(type);
             }
-        } catch (ClassNotFoundException e) {
+        } catch (IllegalAccessException e) {
             throw new LinkageError(e.getMessage(), e);
         }
     }

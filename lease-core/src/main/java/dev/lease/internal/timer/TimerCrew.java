@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.LeaseErrors;
 import dev.lease.internal.errors.Preload;
+import java.lang.invoke.MethodHandles;
 import java.util.Objects;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.locks.LockSupport;
@@ -56,7 +57,14 @@ final class TimerCrew {
         this.starter = new ThreadStarter(threads, this::recruit);
         this.idleNanos = idleNanos;
         this.drive = drive;
-        Preload.of(Repeatable.class, LockSupport.class, Objects.class, Math.class, Long.class, Thread.class);
+        Preload.of(
+                MethodHandles.lookup(),
+                Repeatable.class,
+                LockSupport.class,
+                Objects.class,
+                Math.class,
+                Long.class,
+                Thread.class);
     }
 
     /**

@@ -30,18 +30,13 @@ final class LeaseTrace implements Tracer.Trace {
     }
 
     @Override
-    public void addSites(Throwable exception, StackTraceElement @Nullable [] endedAt) {
-        if (madeAt != null) {
-            exception.addSuppressed(new Site("The lease was made", madeAt));
-        }
-        if (endedAt != null) {
-            exception.addSuppressed(new Site("The lease was ended", endedAt));
-        }
+    public StackTraceElement @Nullable [] madeAt() {
+        return madeAt;
     }
 
     @Override
     public StackTraceElement @Nullable [] site() {
-        return madeAt == null ? null : Site.here();
+        return madeAt == null ? null : Sites.here();
     }
 
     /** Tells the observer, once. */

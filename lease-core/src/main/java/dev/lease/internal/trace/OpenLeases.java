@@ -6,6 +6,7 @@ import dev.lease.LeaseErrors;
 import dev.lease.internal.tree.Anatomy;
 import dev.lease.internal.tree.Messages;
 import dev.lease.internal.tree.Node;
+import java.io.Serial;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
@@ -39,6 +40,23 @@ public final class OpenLeases {
         }
     }
 
+    /** Shows where a leaked lease was made. Never thrown. */
+    private static final class Leak extends RuntimeException {
+        @Serial
+        private static final long serialVersionUID = 1;
+
+        Leak(String message, StackTraceElement[] madeAt) {
+            super(message);
+            setStackTrace(madeAt);
+        }
+
+        @Override
+        @SuppressWarnings("OverrideThrowableToString") // the name of this class would mean nothing to the reader
+        public String toString() {
+            return String.valueOf(getMessage());
+        }
+    }
+
     /** A leak is reported only if it has a site. */
     static Ticket add(Node node, StackTraceElement @Nullable [] leakSite) {
         reportLeaks();
@@ -59,7 +77,7 @@ public final class OpenLeases {
             Ticket ticket = (Ticket) gone;
             if (OPEN.remove(ticket) && ticket.leakSite != null) {
                 String lease = ticket.name == null ? "an unnamed lease" : "lease " + Messages.quote(ticket.name);
-                LeaseErrors.report(new Site(
+                LeaseErrors.report(new Leak(
                         "LEAK: " + lease + " was never closed; use try-with-resources. It was made", ticket.leakSite));
                 leaks++;
             }

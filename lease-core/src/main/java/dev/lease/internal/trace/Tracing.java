@@ -31,7 +31,7 @@ final class Tracing extends Tracer {
     @Override
     protected void trace(Node node) {
         boolean watchForLeak = leakOneIn > 0 && ThreadLocalRandom.current().nextInt(leakOneIn) == 0;
-        StackTraceElement[] madeAt = sites || watchForLeak ? Site.here() : null;
+        StackTraceElement[] madeAt = sites || watchForLeak ? Sites.here() : null;
         OpenLeases.Ticket ticket = tracking || watchForLeak ? OpenLeases.add(node, watchForLeak ? madeAt : null) : null;
         LeaseTrace trace = new LeaseTrace(node.clock().nanoTime(), sites ? madeAt : null, ticket);
         node.trace = trace;

@@ -15,6 +15,7 @@ public final class Cascade<S extends Runnable> {
     public static final int MAX_DEPTH = 16;
 
     /** Null outside a step, so that an idle pooled thread refers to no class of ours. */
+    @SuppressWarnings("ThreadLocalUsage") // each cascade is itself a constant
     private final ThreadLocal<@Nullable Frames<S>> current = new ThreadLocal<>();
 
     private static final class Frames<S> {

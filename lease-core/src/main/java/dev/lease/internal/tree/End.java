@@ -97,12 +97,9 @@ public final class End extends Ending {
 
     /** {@return a new exception with the given message, and with the places that diagnostics recorded} */
     public LeaseEndedException toException(String message) {
-        LeaseEndedException exception = newException(message);
         Trace trace = source == null ? null : source.trace;
-        if (trace != null) {
-            trace.addSites(exception, detail instanceof StackTraceElement[] endedAt ? endedAt : null);
-        }
-        return exception;
+        return newException(
+                message, trace == null ? null : trace.madeAt(), detail instanceof StackTraceElement[] at ? at : null);
     }
 
     boolean isUntold() {

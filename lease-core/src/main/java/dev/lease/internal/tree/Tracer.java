@@ -44,8 +44,8 @@ public abstract class Tracer {
         /** {@return the caller's place, if this lease records places} */
         StackTraceElement @Nullable [] site();
 
-        /** Shows, on an exception for an ending that originated at this lease, where it was made and ended. */
-        void addSites(Throwable exception, StackTraceElement @Nullable [] endedAt);
+        /** {@return where the lease was made, if it records places} */
+        StackTraceElement @Nullable [] madeAt();
 
         /** The lease has ended. Called by a sweep, never by a check. */
         void ended(Ending ending);

@@ -5,6 +5,7 @@ import dev.lease.Reason;
 import dev.lease.internal.errors.Preload;
 import dev.lease.internal.timer.Stripes;
 import dev.lease.internal.timer.SystemClock;
+import java.lang.invoke.MethodHandles;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -14,8 +15,22 @@ public final class View extends AbstractLease {
     public static final View BACKGROUND = new View(new Environment(SystemClock.INSTANCE), null);
 
     static {
-        Preload.of(Reason.class, End.class, End.Timing.class, Node.class, Listener.class, Watch.class, Sweep.class);
-        Preload.of(Ambient.class, Stripes.class, Thread.State.class, TimeUnit.class, LockSupport.class);
+        Preload.of(
+                MethodHandles.lookup(),
+                Reason.class,
+                End.class,
+                End.Timing.class,
+                Node.class,
+                Listener.class,
+                Watch.class,
+                Sweep.class);
+        Preload.of(
+                MethodHandles.lookup(),
+                Ambient.class,
+                Stripes.class,
+                Thread.State.class,
+                TimeUnit.class,
+                LockSupport.class);
         Messages.preload();
     }
 

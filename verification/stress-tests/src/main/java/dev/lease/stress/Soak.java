@@ -5,6 +5,7 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.spi.Binding;
 import io.reactivex.rxjava3.plugins.RxJavaPlugins;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
@@ -16,6 +17,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
@@ -23,14 +25,20 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 import reactor.core.publisher.Hooks;
 
 /**
  * Sends requests through random chains of adapters under one long-lived parent, with random cancels, timeouts and
  * throwing listeners. Each must have exactly one outcome, and the heap and the threads must end where they began.
+ *
+ * <p>Between rounds the heap is filled for a while. Deadlines of the core pass meanwhile, and requests through the
+ * adapters wait it out. Their runtimes are left idle, since what a full heap does to them is not this library's doing.
  */
 public final class Soak {
     private static final int IN_FLIGHT = 256;
+    private static final int FULL_HEAPS = 5;
+    private static final Duration FULL_FOR = Duration.ofMillis(1500);
     private static final long HEAP_SLACK = 4_000_000;
     private static final int THREAD_SLACK = 2;
 
@@ -68,7 +76,13 @@ public final class Soak {
         send(hops, requests / 10);
         long heapBefore = usedHeap();
         int threadsBefore = threadsOnceIdle();
-        send(hops, requests - requests / 10);
+        long left = requests - requests / 10;
+        for (int rounds = FULL_HEAPS; rounds > 0; rounds--) {
+            long share = left / rounds;
+            surviveAFullHeap(hops);
+            send(hops, share);
+            left -= share;
+        }
         long heapAfter = usedHeap();
         int threadsAfter = threadsOnceIdle();
 
@@ -101,6 +115,25 @@ public final class Soak {
         if (acquire(IN_FLIGHT)) {
             room.release(IN_FLIGHT);
         }
+    }
+
+    private void surviveAFullHeap(Hops hops) throws InterruptedException {
+        CountDownLatch told = new CountDownLatch(2 * IN_FLIGHT);
+        AtomicLong tellings = new AtomicLong();
+        Consumer<Object> tell = outcome -> {
+            tellings.incrementAndGet();
+            told.countDown();
+        };
+        for (int i = 0; i < IN_FLIGHT; i++) {
+            Duration during = FULL_FOR.dividedBy(IN_FLIGHT).multipliedBy(i);
+            Binding.owning(parent.withTimeout(during), tell).start();
+            Hops.Work waiting = hops.all.get(i % hops.all.size()).apply((lease, result) -> {});
+            waiting.start(parent.withTimeout(FULL_FOR.multipliedBy(3)), tell);
+        }
+        Thread.sleep(200); // lets the runtimes take their requests, and fall idle
+        expect(Ballast.fillHeapFor(FULL_FOR) > 0, "the heap was never full");
+        expect(told.await(30, TimeUnit.SECONDS), "a deadline was lost in a full heap");
+        expect(tellings.get() <= 2 * IN_FLIGHT, "a deadline was told twice in a full heap");
     }
 
     private boolean acquire(int places) throws InterruptedException {

@@ -16,14 +16,14 @@ class RacesTest {
     void theQuickRacesHoldAndThePlantedOneIsCaught() throws Exception {
         assumeTrue(Runtime.getRuntime().availableProcessors() >= 2, "a race needs two processors");
         Map<String, Races.Verdict> verdicts = Races.run(
-                "(CheckThenAct|ParentAgainstChild|CancelAgainstListenOnLink|CancelAgainstRemove|ResultAgainstEnd|ItemAgainstItem|FenceAgainstEnd)$",
+                "(CheckThenAct|ParentAgainstChild|CancelAgainstListenOnLink|CancelAgainstRemove|ResultAgainstEnd|ItemAgainstItem|FenceAgainstEnd|InnerStartAgainstDeadline|ExitAgainstEnterAndTerminate)$",
                 "-iters",
                 "1",
                 "-time",
                 "400",
                 "-fsm",
                 "1");
-        assertEquals(7, verdicts.size());
+        assertEquals(9, verdicts.size());
         verdicts.forEach((test, verdict) -> {
             assertTrue(verdict.samples() > 0, test + " did not run");
             assertEquals(
