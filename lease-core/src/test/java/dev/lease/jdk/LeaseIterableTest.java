@@ -302,7 +302,7 @@ class LeaseIterableTest {
         };
         var subscribing = new CompletableFuture<Flow.Subscriber<? super Integer>>();
         try (var stream = iterate(lease, (Flow.Publisher<Integer>) subscribing::complete, 1, item -> {})) {
-            inThread(() -> {
+            var subscriber = inThread(() -> {
                 source.subscribe(subscribing.join());
                 return null;
             });
@@ -312,6 +312,7 @@ class LeaseIterableTest {
             assertEquals(1, source.requested.get());
             finishFirstRequest.complete(null);
             assertEquals(2, resultOf(second));
+            resultOf(subscriber);
         }
     }
 
