@@ -128,7 +128,7 @@ class RxBlockingStreamsTest {
     void aFailureAfterTheCancelGoesToTheGlobalHandler(Lease lease) throws Exception {
         var failure = new IOException("could not close the cursor");
         var scheduler = new TestScheduler();
-        var taken = RxLeases.<Integer>blockingFlowable(
+        var consumer = RxLeases.<Integer>blockingFlowable(
                         lease,
                         (own, sink) -> {
                             sink.emit(1);
@@ -138,7 +138,7 @@ class RxBlockingStreamsTest {
                 .take(1)
                 .test();
         scheduler.triggerActions();
-        taken.assertResult(1);
+        consumer.assertResult(1);
         assertEquals(List.of(failure), global.take());
     }
 
