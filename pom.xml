@@ -39,6 +39,8 @@
     <!-- A module may append to these two: lint categories to turn off, and flags for its tests' JVM. -->
     <lint.extra/>
     <test.jvmArgs/>
+    <!-- Most tests are over before the optimising compiler would pay off. -->
+    <test.jit>-XX:TieredStopAtLevel=1</test.jit>
     <junit-extension.skip>false</junit-extension.skip>
     <!-- A module that sets this is neither installed nor deployed, and has no source or Javadoc jar. -->
     <unpublished>false</unpublished>
@@ -145,7 +147,7 @@
           <version>3.6.1</version>
           <configuration>
             <useModulePath>false</useModulePath>
-            <argLine>${test.jvmArgs}</argLine>
+            <argLine>${test.jit} ${test.jvmArgs}</argLine>
             <forkedProcessTimeoutInSeconds>600</forkedProcessTimeoutInSeconds>
             <systemPropertyVariables>
               <junit.jupiter.execution.timeout.default>120s</junit.jupiter.execution.timeout.default>

@@ -13,6 +13,11 @@
   <name>Lease core</name>
   <description>The lease itself, with bridges to the JDK. No dependencies.</description>
 
+  <properties>
+    <!-- The core's races and stack depths are tested on fully compiled code. -->
+    <test.jit/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>net.jqwik</groupId>
