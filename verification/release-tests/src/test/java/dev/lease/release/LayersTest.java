@@ -23,15 +23,24 @@ class LayersTest {
     private static final String TRACE = ".internal.trace";
 
     private static final Map<String, Set<String>> ALLOWED = Map.of(
-            "", Set.of(ERRORS, TIMER, TREE, TRACE),
-            ERRORS, Set.of(),
-            TIMER, Set.of(ERRORS),
-            TREE, Set.of(ERRORS, TIMER),
-            TRACE, Set.of(ERRORS, TREE),
-            ".diagnostics", Set.of(ERRORS, TIMER, TREE, TRACE),
-            ".spi", Set.of(ERRORS, TIMER, TREE),
-            ".wire", Set.of(ERRORS, TIMER, TREE),
-            ".jdk", Set.of(ERRORS, TIMER, TREE, ".spi", ".wire"));
+            "",
+            Set.of(ERRORS, TIMER, TREE, TRACE),
+            ERRORS,
+            Set.of(),
+            TIMER,
+            Set.of(ERRORS),
+            TREE,
+            Set.of(ERRORS, TIMER),
+            TRACE,
+            Set.of(ERRORS, TREE),
+            ".diagnostics",
+            Set.of(ERRORS, TIMER, TREE, TRACE),
+            ".spi",
+            Set.of(ERRORS, TIMER, TREE),
+            ".wire",
+            Set.of(ERRORS, TIMER, TREE),
+            ".jdk",
+            Set.of(ERRORS, TIMER, TREE, ".spi", ".wire"));
 
     private static String jdeps(String level) {
         StringWriter text = new StringWriter();
@@ -47,11 +56,15 @@ class LayersTest {
         Set<String> users = new TreeSet<>();
         USE.matcher(jdeps("-verbose:package")).results().forEach(use -> {
             users.add(use.group(1));
-            assertTrue(ALLOWED.getOrDefault(use.group(1), Set.of()).contains(use.group(2)), use.group().strip());
+            assertTrue(
+                    ALLOWED.getOrDefault(use.group(1), Set.of()).contains(use.group(2)),
+                    use.group().strip());
         });
         assertTrue(users.containsAll(List.of("", TIMER, TREE, TRACE, ".jdk")), "uses were found only in " + users);
         assertEquals(
-                new TreeSet<>(ALLOWED.keySet().stream().map(name -> "dev.lease" + name).toList()),
+                new TreeSet<>(ALLOWED.keySet().stream()
+                        .map(name -> "dev.lease" + name)
+                        .toList()),
                 new TreeSet<>(Repository.descriptor("lease-core").packages()));
     }
 
