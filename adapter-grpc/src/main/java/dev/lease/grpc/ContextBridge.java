@@ -49,15 +49,38 @@ final class ContextBridge {
 
     static Context.CancellableContext contextOf(
             Lease lease, Context parent, Function<LeaseEndedException, @Nullable Throwable> toCause) {
+        return contextOf(lease, parent, deadlineOf(lease, parent.getDeadline()), toCause);
+    }
+
+    /** The deadline is only advertised: it is the lease, or the parent, that cancels the context. */
+    static Context.CancellableContext contextOf(
+            Lease lease,
+            Context parent,
+            @Nullable Deadline deadline,
+            Function<LeaseEndedException, @Nullable Throwable> toCause) {
         Context valued = parent.withValue(VALUES, lease.detached());
-        Duration left = lease.remaining().orElse(Duration.ZERO);
         // Given a deadline that has passed, gRPC would cancel with a cause of its own, which hides the ending.
-        Context.CancellableContext context = left.isZero()
+        Context.CancellableContext context = deadline == null || !lease.isActive()
                 ? valued.withCancellation()
-                : valued.withDeadline(Deadlines.earlier(parent.getDeadline(), left), NO_TIMER);
+                : valued.withDeadline(deadline, NO_TIMER);
         Registration listening = lease.onEnd(ending -> context.cancel(toCause.apply(Cancellations.exceptionOf(lease))));
         context.addListener(cancelled -> listening.remove(), Runnable::run);
         return context;
+    }
+
+    /** The earlier of a lease's deadline and an existing one. */
+    static @Nullable Deadline deadlineOf(Lease lease, @Nullable Deadline existing) {
+        Duration left = lease.remaining().orElse(null);
+        return left == null ? existing : Deadlines.earlier(existing, left);
+    }
+
+    /** A context with the values and the deadline of one that may have been cancelled. */
+    static Context revived(Context context) {
+        if (!context.isCancelled()) {
+            return context;
+        }
+        Deadline deadline = context.getDeadline();
+        return deadline == null ? context.fork() : context.fork().withDeadline(deadline, NO_TIMER);
     }
 
     private static Reason reasonOf(Context cancelled) {

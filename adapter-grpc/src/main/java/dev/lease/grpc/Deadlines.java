@@ -14,6 +14,12 @@ final class Deadlines {
         return deadline == null ? null : Duration.ofNanos(deadline.timeRemaining(NANOSECONDS));
     }
 
+    static @Nullable Deadline earlier(@Nullable Deadline one, @Nullable Deadline other) {
+        return one == null || (other != null && other.timeRemaining(NANOSECONDS) < one.timeRemaining(NANOSECONDS))
+                ? other
+                : one;
+    }
+
     /** The earlier of the two, on the existing deadline's ticker: gRPC refuses to compare across tickers. */
     static Deadline earlier(@Nullable Deadline existing, Duration budget) {
         long nanos = NANOSECONDS.convert(budget);

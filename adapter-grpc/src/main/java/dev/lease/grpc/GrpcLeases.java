@@ -47,7 +47,10 @@ public final class GrpcLeases {
      * Reason#CANCELLED} when the client cancels or leaves. If it ends before the handler is done, the call is closed
      * with {@link #toStatus}, the handler sees a cancellation, and what it still sends is dropped. A handler is not
      * started under a lease that has ended. An ending that a handler throws, or passes to {@code onError}, becomes its
-     * status too.
+     * status too, with the handler's exception as the cause.
+     *
+     * <p>A client that has not read up to the status a second after the cap, the default or the parent's end has its
+     * stream reset. That also holds for the messages of a handler that has finished.
      *
      * @param parent the server's own lease, and the parent of every call's
      * @param policy the default and the cap for a call's budget; its headers are not used
@@ -59,9 +62,7 @@ public final class GrpcLeases {
             @Override
             public <Q, R> ServerCall.Listener<Q> interceptCall(
                     ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
-                String name = call.getMethodDescriptor().getFullMethodName();
-                CancellableLease lease = ContextBridge.leaseOf(parent, name, Context.current(), policy);
-                return new LeasedServerCall<>(lease, call).start(next, headers);
+                return new LeasedServerCall<>(parent, policy, call).start(next, headers);
             }
         };
     }
@@ -78,6 +79,9 @@ public final class GrpcLeases {
      * <p>The call's deadline becomes the earliest of the lease's, its own and its {@link Context}'s. A call whose lease
      * has ended is not sent, and one whose lease ends is cancelled. Either closes with {@link #toStatus}, so {@link
      * Ending#find} recognises the exception that a stub throws. The call never ends the lease.
+     *
+     * <p>In a handler, a lease made from the handler's own by {@link Lease#withGrace} or {@link Lease#detached} frees the
+     * call from the incoming call's deadline and cancellation, though the handler's {@code Context} is current.
      *
      * @param policy the allowance to keep back from each budget; its headers are not used
      */
@@ -141,12 +145,16 @@ public final class GrpcLeases {
     }
 
     /**
-     * {@return a {@link #toContext(Lease, Context)} below the current context}
+     * {@return a {@link #toContext(Lease, Context)} below the current context} In a handler, a lease that outlives the
+     * handler's own gives a context that does so too.
      *
      * @param lease the lease to follow
      */
     public static Context.CancellableContext toContext(Lease lease) {
-        return toContext(lease, Context.current());
+        Context current = Context.current();
+        return IncomingCall.behind(requireNonNull(lease, "lease"), current)
+                .map(call -> call.contextFor(lease, current))
+                .orElseGet(() -> toContext(lease, current));
     }
 
     /**

@@ -15,10 +15,10 @@ import io.grpc.Channel;
 import io.grpc.ClientCall;
 import io.grpc.Context;
 import io.grpc.Deadline;
-import io.grpc.ForwardingClientCallListener.SimpleForwardingClientCallListener;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
+import io.grpc.Status.Code;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
@@ -27,7 +27,8 @@ import org.jspecify.annotations.Nullable;
 /** An outgoing call under a lease. */
 final class LeasedClientCall<Q, R> extends ClientCall<Q, R> {
     /*
-     * The real call is made in start(), when the budget is known, and stays null if it must not be sent.
+     * The real call is made in start(), when the budget is known. One that must not be sent is made only if nothing else
+     * can reach the channel's executor, and then in a cancelled context and past its deadline, so gRPC never sends it.
      *
      * The binding decides between the lease, the call's own close and the caller's cancel. The listener always hears
      * the outcome from gRPC, on the call's executor; if the lease won, only the status is replaced.
@@ -49,6 +50,7 @@ final class LeasedClientCall<Q, R> extends ClientCall<Q, R> {
     private final CallOptions options;
 
     private volatile @Nullable ClientCall<Q, R> sent;
+    private volatile IncomingCall.@Nullable Fork fork;
     private volatile boolean started;
     private volatile boolean cancelledByCaller;
 
@@ -73,20 +75,24 @@ final class LeasedClientCall<Q, R> extends ClientCall<Q, R> {
         try {
             budget = policy.budgetToSend(binding.lease()).orElse(null);
         } catch (LeaseEndedException ended) {
-            refuse(listener, statusOf(ended));
+            refuse(listener, headers, Statuses.of(ended));
             return;
         }
-        if (!binding.start() || !gate.enter()) {
-            refuse(listener, cancelledByCaller ? Status.CANCELLED : statusOfLease());
-            return;
-        }
+        boolean entered = gate.enter();
         try {
-            context.run(() -> send(budget, listener, headers));
+            if (binding.start() && entered) {
+                send(budget, listener, headers);
+            } else {
+                refuse(listener, headers, cancelledByCaller ? Status.CANCELLED : statusOfLease());
+            }
         } catch (RuntimeException | Error failure) {
             binding.cancel();
+            stopFollowing();
             throw failure;
         } finally {
-            gate.exit();
+            if (entered) {
+                gate.exit();
+            }
         }
     }
 
@@ -134,18 +140,61 @@ final class LeasedClientCall<Q, R> extends ClientCall<Q, R> {
     }
 
     private void send(@Nullable Duration budget, Listener<R> listener, Metadata headers) {
-        Deadline existing = options.getDeadline() == null ? context.getDeadline() : options.getDeadline();
-        ClientCall<Q, R> call = channel.newCall(
-                method, budget == null ? options : options.withDeadline(Deadlines.earlier(existing, budget)));
-        // On a call without a deadline, gRPC would pass on a stale value copied from an incoming request.
-        headers.discardAll(TIMEOUT);
-        sent = call;
-        call.start(new Responses(listener), headers);
+        Context under = context;
+        Deadline existing = options.getDeadline();
+        IncomingCall incoming = IncomingCall.behind(binding.lease(), context).orElse(null);
+        if (incoming != null) {
+            IncomingCall.Fork apart = incoming.new Fork(context);
+            fork = apart;
+            under = apart.forked;
+            existing = Deadlines.earlier(existing, incoming.deadlineAddedTo(context));
+        }
+        if (existing == null) {
+            existing = under.getDeadline();
+        }
+        Deadline deadline = budget == null ? existing : Deadlines.earlier(existing, budget);
+        // gRPC takes a context's deadline from the context, and this one may be no more than that.
+        CallOptions timed = deadline == under.getDeadline() ? options : options.withDeadline(deadline);
+        startCall(under, timed, new Responses(listener, deadline == existing ? null : deadline), headers);
     }
 
-    private void refuse(Listener<R> listener, Status status) {
-        Executor executor = options.getExecutor() == null ? Runnable::run : options.getExecutor();
-        executor.execute(context.wrap(() -> listener.onClose(status, new Metadata())));
+    private void refuse(Listener<R> listener, Metadata headers, Status why) {
+        Runnable close = context.wrap(() -> listener.onClose(why, new Metadata()));
+        Executor executor = options.getExecutor();
+        if (executor != null) {
+            executor.execute(close);
+            return;
+        }
+        Context.CancellableContext cancelled = context.fork().withCancellation();
+        cancelled.cancel(why.asRuntimeException());
+        Listener<R> closing = new Listener<>() {
+            @Override
+            public void onClose(Status status, Metadata trailers) {
+                close.run();
+            }
+        };
+        startCall(
+                cancelled,
+                options.withDeadline(Deadlines.earlier(options.getDeadline(), Duration.ZERO)),
+                closing,
+                headers);
+    }
+
+    private void startCall(Context under, CallOptions with, Listener<R> listener, Metadata headers) {
+        // On a call without a deadline, gRPC would pass on a stale value copied from an incoming request.
+        headers.discardAll(TIMEOUT);
+        under.run(() -> {
+            ClientCall<Q, R> call = channel.newCall(method, with);
+            sent = call;
+            call.start(listener, headers);
+        });
+    }
+
+    private void stopFollowing() {
+        IncomingCall.Fork apart = fork;
+        if (apart != null) {
+            apart.stopFollowing();
+        }
     }
 
     private void forward(Consumer<ClientCall<Q, R>> action) {
@@ -165,41 +214,68 @@ final class LeasedClientCall<Q, R> extends ClientCall<Q, R> {
     private void abort(LeaseEndedException ended) {
         ClientCall<Q, R> call = sent;
         if (call != null) {
-            call.cancel(ended.getMessage(), ended);
+            call.cancel(Statuses.describe(ended.ending().reason()), ended);
         }
     }
 
     private Status statusOfLease() {
-        return statusOf(Cancellations.exceptionOf(binding.lease()));
+        return Statuses.of(Cancellations.exceptionOf(binding.lease()));
     }
 
-    /** This status stays in the process, so it can tell the whole story. */
-    private static Status statusOf(LeaseEndedException ended) {
-        return Statuses.of(ended).withDescription(ended.getMessage());
-    }
+    private final class Responses extends Listener<R> {
+        private final Listener<R> listener;
 
-    private final class Responses extends SimpleForwardingClientCallListener<R> {
-        Responses(Listener<R> listener) {
-            super(listener);
+        /** The call's deadline, if it is the lease's less the allowance. */
+        private final @Nullable Deadline fromLease;
+
+        Responses(Listener<R> listener, @Nullable Deadline fromLease) {
+            this.listener = listener;
+            this.fromLease = fromLease;
+        }
+
+        @Override
+        public void onHeaders(Metadata headers) {
+            deliver(() -> listener.onHeaders(headers));
+        }
+
+        @Override
+        public void onReady() {
+            deliver(listener::onReady);
         }
 
         @Override
         public void onMessage(R message) {
             if (binding.check()) {
-                super.onMessage(message);
+                deliver(() -> listener.onMessage(message));
             }
         }
 
         @Override
         public void onClose(Status status, Metadata trailers) {
+            stopFollowing();
             if (binding.finish()) {
-                super.onClose(status, trailers);
+                boolean missed =
+                        status.getCode() == Code.DEADLINE_EXCEEDED && fromLease != null && fromLease.isExpired();
+                close(missed ? Statuses.withoutBudget(status) : status, trailers);
             } else if (cancelledByCaller || binding.lease().isActive()) {
                 // Messages may have been dropped since the cancel, so the stream must not look complete.
-                super.onClose(status.isOk() ? Status.CANCELLED : status, trailers);
+                close(status.isOk() ? Status.CANCELLED : status, trailers);
             } else {
-                Statuses.reportIfUnrelated(status);
-                super.onClose(statusOfLease(), new Metadata());
+                Statuses.reportIfUnrelated(status, binding.lease());
+                close(statusOfLease(), new Metadata());
+            }
+        }
+
+        private void close(Status status, Metadata trailers) {
+            deliver(() -> listener.onClose(status, trailers));
+        }
+
+        /** The fork is for the call alone: what its listener starts belongs to the caller's context. */
+        private void deliver(Runnable callback) {
+            if (fork != null) {
+                context.run(callback);
+            } else {
+                callback.run();
             }
         }
     }

@@ -1,44 +1,59 @@
 package dev.lease.grpc;
 
-import dev.lease.CancellableLease;
 import dev.lease.Ending;
-import dev.lease.LeaseEndedException;
+import dev.lease.Lease;
 import dev.lease.Reason;
 import dev.lease.spi.Binding;
 import dev.lease.spi.SignalGate;
+import dev.lease.wire.DeadlinePolicy;
 import io.grpc.Context;
 import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.Status;
-import org.jspecify.annotations.Nullable;
 
 /** An incoming call, as its handler sees it, with the lease that it owns. */
 final class LeasedServerCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
     /*
-     * The binding decides who closes the call: the handler, or the lease. A client's cancel reaches the lease through
+     * The binding decides who ends the call: the handler, or the lease. A client's cancel reaches the lease through
      * gRPC's context, because onCancel() waits behind a handler that is still running.
      *
      * A ServerCall is not thread-safe, and throws if used after close(), but a lease ends on any thread. So whatever
-     * the handler sends passes through the gate, and the lease's close is the gate's terminal signal. gRPC counts that
+     * the handler sends passes through the gate, whose terminal signal hands the call to the closer. gRPC counts that
      * close as a completion; the handler is told of a cancellation.
      */
 
     private final SignalGate gate = new SignalGate();
+    private final Lease parent;
+    private final StreamCloser closer;
     private final Binding binding;
     private final Context context;
 
-    LeasedServerCall(CancellableLease lease, ServerCall<Q, R> call) {
+    /** Once a signal has been dropped, the later ones would make no sense to gRPC. */
+    private volatile boolean dropping;
+
+    LeasedServerCall(Lease parent, DeadlinePolicy policy, ServerCall<Q, R> call) {
         super(call);
-        binding = Binding.owning(lease, ended -> gate.terminate(() -> call.close(Statuses.of(ended), new Metadata())));
-        context = ContextBridge.contextOf(lease, Context.current(), ended -> causeUnlessFinished(lease, ended));
+        this.parent = parent;
+        Context outer = Context.current();
+        closer = new StreamCloser(call, outer);
+        closer.listenToContext();
+        IncomingCall incoming =
+                new IncomingCall(parent, call.getMethodDescriptor().getFullMethodName(), outer, policy);
+        binding = Binding.owning(incoming.lease, ended -> gate.terminate(() -> closer.cutOff(Statuses.of(ended))));
+        context = incoming.context;
     }
 
     Listener<Q> start(ServerCallHandler<Q, R> handler, Metadata headers) {
         Requests requests = new Requests();
-        if (binding.start()) {
-            runHandler(() -> requests.listener = handler.startCall(this, headers));
+        try {
+            if (binding.start()) {
+                runHandler(() -> requests.listener = handler.startCall(this, headers));
+            }
+        } catch (RuntimeException | Error failure) {
+            closer.streamGone(); // there will be no listener to say so
+            throw failure;
         }
         return requests;
     }
@@ -50,15 +65,19 @@ final class LeasedServerCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
 
     @Override
     public void sendMessage(R message) {
-        send(() -> super.sendMessage(message));
+        send(() -> {
+            closer.noteMessage();
+            super.sendMessage(message);
+        });
     }
 
     @Override
     public void close(Status status, Metadata trailers) {
         if (binding.finish() || !binding.isStopped()) {
-            super.close(Statuses.recognise(status), trailers);
+            closeFinished(Statuses.forClient(status), trailers);
         } else {
-            Statuses.reportIfUnrelated(status);
+            Statuses.reportIfUnrelated(status, binding.lease());
+            sendLate(() -> super.close(Statuses.forClient(status), trailers));
         }
     }
 
@@ -83,31 +102,47 @@ final class LeasedServerCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
             } finally {
                 gate.exit();
             }
+        } else {
+            sendLate(action);
         }
     }
 
+    private void sendLate(Runnable action) {
+        if (!dropping && closer.leftToHandler()) {
+            action.run();
+        } else {
+            dropping = true;
+        }
+    }
+
+    /** Finishing has just cancelled the handler's context, which without us would be live until the call is over. */
+    private void closeFinished(Status status, Metadata trailers) {
+        ContextBridge.revived(Context.current()).run(() -> super.close(status, trailers));
+        closer.watchUnread(parent, binding.lease());
+    }
+
     private void runHandler(Runnable callback) {
+        closer.noteHandler(true);
         try {
             context.run(() -> binding.lease().run(callback));
         } catch (RuntimeException | Error failure) {
             Ending ending = Ending.find(failure).orElse(null);
             boolean won = binding.finish();
             if (binding.isStopped()) {
-                Statuses.reportIfUnrelated(Status.fromThrowable(failure));
+                if (ending == null) {
+                    Statuses.reportIfUnrelated(Status.fromThrowable(failure), binding.lease());
+                }
             } else if (ending == null) {
+                if (won) {
+                    closer.watchUnread(parent, binding.lease());
+                }
                 throw failure;
             } else if (won) {
-                super.close(Statuses.of(ending.toException()), new Metadata());
+                closeFinished(Statuses.of(ending.reason()).withCause(failure), new Metadata());
             }
+        } finally {
+            closer.noteHandler(false);
         }
-    }
-
-    /** As in plain gRPC, the context of a call that merely finished is cancelled without a cause. */
-    private static @Nullable Throwable causeUnlessFinished(CancellableLease lease, LeaseEndedException ended) {
-        Ending ending = ended.ending();
-        return ending.reason() == Reason.CLOSED && ending.originatedAt(lease)
-                ? null
-                : Statuses.cancellationCause(ended);
     }
 
     private final class Requests extends Listener<Q> {
@@ -130,19 +165,22 @@ final class LeasedServerCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
 
         @Override
         public void onCancel() {
+            closer.streamGone();
             binding.cancel();
             runHandler(listener::onCancel);
         }
 
         @Override
         public void onComplete() {
+            closer.streamGone();
             // The binding is still open if an interceptor further out closed the call.
             boolean cutOff = !binding.cancel(Reason.CLOSED, null) && binding.isStopped();
             runHandler(cutOff ? listener::onCancel : listener::onComplete);
         }
 
         private void runIfOpen(Runnable callback) {
-            if (binding.check()) {
+            closer.noteEvent();
+            if (!isCutOff()) {
                 runHandler(callback);
             }
         }

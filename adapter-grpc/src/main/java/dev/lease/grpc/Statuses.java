@@ -1,19 +1,30 @@
 package dev.lease.grpc;
 
 import dev.lease.Ending;
+import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
 import dev.lease.spi.Cancellations;
 import io.grpc.Status;
 import java.util.Optional;
 import java.util.concurrent.TimeoutException;
+import java.util.regex.Pattern;
 
-/** Translates between endings and the ways in which gRPC says why a call stopped. */
+/**
+ * Translates between endings and the ways in which gRPC says why a call stopped. Any status may be passed on to a peer,
+ * who reads its description but not its cause. So a description made here gives the reason and nothing else.
+ */
 final class Statuses {
+    /** How gRPC describes a call that its context's deadline stopped. The number is that context's budget. */
+    private static final Pattern CONTEXTS_BUDGET = Pattern.compile("Context\\D{1,40}\\d+\\.\\d{9}");
+
     private Statuses() {}
 
     static Status of(LeaseEndedException ended) {
-        Reason reason = ended.ending().reason();
+        return of(ended.ending().reason()).withCause(ended);
+    }
+
+    static Status of(Reason reason) {
         Status status = switch (reason) {
             case CANCELLED, CLOSED -> Status.CANCELLED;
             case TIMED_OUT -> Status.DEADLINE_EXCEEDED;
@@ -21,7 +32,11 @@ final class Statuses {
             case SHUTDOWN -> Status.UNAVAILABLE;
             case RESOURCE_EXHAUSTED -> Status.RESOURCE_EXHAUSTED;
         };
-        return status.withDescription("lease ended: " + reason).withCause(ended);
+        return status.withDescription(describe(reason));
+    }
+
+    static String describe(Reason reason) {
+        return "lease ended: " + reason;
     }
 
     static Reason reasonOf(Status status) {
@@ -35,24 +50,52 @@ final class Statuses {
         });
     }
 
-    /** Gives an ending its own code where gRPC, not knowing the exception, chose UNKNOWN. */
-    static Status recognise(Status status) {
-        return status.getCode() == Status.Code.UNKNOWN
-                ? endingOf(status).map(ending -> of(ending.toException())).orElse(status)
+    /**
+     * The status to send for a handler's. An ending gets its own code where gRPC, not knowing the exception, chose
+     * UNKNOWN. A description loses what it has copied of a lease.
+     */
+    static Status forClient(Status status) {
+        Ending ending = endingOf(status).orElse(null);
+        String description = status.getDescription();
+        if (ending != null && status.getCode() == Status.Code.UNKNOWN) {
+            return of(ending.reason()).withCause(status.getCause());
+        }
+        if (description == null) {
+            return status;
+        }
+        int copied = ending == null ? -1 : description.indexOf(ending.toString());
+        if (ending != null && copied >= 0) {
+            // What follows may be more of the exception's message, which names the lease that inherited the ending.
+            return status.withDescription(description.substring(0, copied) + describe(ending.reason()));
+        }
+        return status.getCode() == Status.Code.DEADLINE_EXCEEDED
+                        && CONTEXTS_BUDGET.matcher(description).find()
+                ? withoutBudget(status)
                 : status;
+    }
+
+    /** Moves gRPC's account of a missed deadline, which tells how long it was, from the description to the cause. */
+    static Status withoutBudget(Status missed) {
+        return missed.withDescription("deadline exceeded").withCause(missed.asRuntimeException());
     }
 
     /** What to cancel a context with. gRPC tells a missed deadline by the class of this very exception. */
     static Throwable cancellationCause(LeaseEndedException ended) {
         return ended.ending().reason() == Reason.TIMED_OUT
-                ? new TimeoutException(ended.getMessage()).initCause(ended)
+                ? new TimeoutException(describe(Reason.TIMED_OUT)).initCause(ended)
                 : of(ended).asRuntimeException();
     }
 
     /** Disposes of an outcome that came after its call had been stopped. Only an unrelated failure is of interest. */
-    static void reportIfUnrelated(Status late) {
+    static void reportIfUnrelated(Status late, Lease ended) {
         Status.Code code = late.getCode();
-        if (code != Status.Code.OK && code != Status.Code.CANCELLED && code != Status.Code.DEADLINE_EXCEEDED) {
+        // Given the lease's own exception, gRPC picks out the status in its cause, if there is one.
+        Throwable cause = ended.ending().flatMap(Ending::cause).orElse(null);
+        boolean isTheEnding = cause != null && Status.fromThrowable(cause) == late;
+        if (!isTheEnding
+                && code != Status.Code.OK
+                && code != Status.Code.CANCELLED
+                && code != Status.Code.DEADLINE_EXCEEDED) {
             Cancellations.reportUnlessProvoked(late.asRuntimeException());
         }
     }

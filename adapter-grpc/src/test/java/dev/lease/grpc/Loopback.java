@@ -24,6 +24,7 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
+import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
@@ -50,6 +51,8 @@ final class Loopback implements AfterEachCallback {
     static final MethodDescriptor<String, String> UNARY = method(MethodType.UNARY);
     static final MethodDescriptor<String, String> DOWNLOAD = method(MethodType.SERVER_STREAMING);
     static final MethodDescriptor<String, String> CHAT = method(MethodType.BIDI_STREAMING);
+
+    UnaryOperator<NettyChannelBuilder> channelSettings = builder -> builder;
 
     private final List<Server> servers = new ArrayList<>();
     private final List<ManagedChannel> channels = new ArrayList<>();
@@ -80,12 +83,20 @@ final class Loopback implements AfterEachCallback {
                 .build()
                 .start();
         servers.add(server);
-        ManagedChannel channel = NettyChannelBuilder.forAddress(
-                        new InetSocketAddress(InetAddress.getLoopbackAddress(), server.getPort()))
+        ManagedChannel channel = channelSettings
+                .apply(NettyChannelBuilder.forAddress(
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), server.getPort())))
                 .usePlaintext()
                 .build();
         channels.add(channel);
         return channel;
+    }
+
+    /** A graceful shutdown ends only when every stream is gone. */
+    void assertStreamsAreFreed() throws InterruptedException {
+        for (Server server : servers) {
+            assertTrue(server.shutdown().awaitTermination(PATIENCE_SECONDS, SECONDS), "a stream is still open");
+        }
     }
 
     void stopServers() {

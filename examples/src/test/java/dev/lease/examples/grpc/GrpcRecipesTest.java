@@ -145,6 +145,20 @@ class GrpcRecipesTest {
     }
 
     @Test
+    void aCallUnderAGraceOutlivesTheLease(Lease parent) {
+        CancellableLease lease = parent.withCancel();
+        lease.cancel();
+        Quotes.Stub stub = Quotes.newBlockingStub(channel);
+        String answer;
+        // snippet: grpc-grace
+        try (CancellableLease cleanUp = lease.withGrace(Duration.ofSeconds(30))) {
+            answer = stub.withOption(GrpcLeases.LEASE, cleanUp).quote("refund");
+        }
+        // end snippet
+        assertTrue(answer.startsWith("refund"));
+    }
+
+    @Test
     void detachedWorkOutlivesTheCall(Lease lease) {
         quoteUnder(lease);
         leftBehind.remove().run();
