@@ -133,15 +133,14 @@ public final class GrpcLeases {
      * <p>A context cancelled without a cause has merely finished, and gives {@link Reason#CLOSED}. Otherwise the reason
      * is {@link #toReason} of the context's status, or {@link Reason#TIMED_OUT} if its deadline has passed.
      *
+     * <p>A call under a lease made from the result by {@link Lease#withGrace} or {@link Lease#detached} outlives the
+     * context, even where that is current.
+     *
      * @param parent the parent
      * @param context the context to follow
      */
     public static CancellableLease fromContext(Lease parent, Context context) {
-        return ContextBridge.leaseOf(
-                requireNonNull(parent, "parent"),
-                "gRPC context",
-                requireNonNull(context, "context"),
-                DeadlinePolicy.standard());
+        return IncomingCall.leaseFollowing(requireNonNull(parent, "parent"), requireNonNull(context, "context"));
     }
 
     /**

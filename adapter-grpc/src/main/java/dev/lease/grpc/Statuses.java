@@ -1,5 +1,7 @@
 package dev.lease.grpc;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
@@ -8,7 +10,9 @@ import dev.lease.spi.Cancellations;
 import io.grpc.Status;
 import java.util.Optional;
 import java.util.concurrent.TimeoutException;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Translates between endings and the ways in which gRPC says why a call stopped. Any status may be passed on to a peer,
@@ -17,6 +21,11 @@ import java.util.regex.Pattern;
 final class Statuses {
     /** How gRPC describes a call that its context's deadline stopped. The number is that context's budget. */
     private static final Pattern CONTEXTS_BUDGET = Pattern.compile("Context\\D{1,40}\\d+\\.\\d{9}");
+
+    /** How an ending's message starts. The names and budgets follow. */
+    private static final Pattern ENDINGS_MESSAGE = Pattern.compile(Stream.of(Reason.values())
+            .map(Reason::name)
+            .collect(joining("|", "(", "): (?:lease \"|an unnamed lease )")));
 
     private Statuses() {}
 
@@ -63,10 +72,10 @@ final class Statuses {
         if (description == null) {
             return status;
         }
-        int copied = ending == null ? -1 : description.indexOf(ending.toString());
-        if (ending != null && copied >= 0) {
-            // What follows may be more of the exception's message, which names the lease that inherited the ending.
-            return status.withDescription(description.substring(0, copied) + describe(ending.reason()));
+        Matcher copied = ENDINGS_MESSAGE.matcher(description);
+        if (copied.find()) {
+            return status.withDescription(
+                    description.substring(0, copied.start()) + describe(Reason.valueOf(copied.group(1))));
         }
         return status.getCode() == Status.Code.DEADLINE_EXCEEDED
                         && CONTEXTS_BUDGET.matcher(description).find()

@@ -12,6 +12,7 @@ import io.grpc.ServerCall;
 import io.grpc.Status;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +36,9 @@ final class StreamCloser {
 
     private static final long PATIENCE_NANOS = SECONDS.toNanos(1);
 
+    /** How many such waits a handler that is still running is given, before a stream that may be gone is reset. */
+    private static final int WAITS_FOR_HANDLER = 2;
+
     /** Serves only to make a child context. */
     private static final Context.Key<StreamCloser> CHILD = Context.key("dev.lease.closer");
 
@@ -45,6 +49,7 @@ final class StreamCloser {
     }
 
     private final AtomicReference<Closer> closer = new AtomicReference<>(Closer.NOBODY);
+    private final AtomicInteger waitsForHandler = new AtomicInteger();
     private final ServerCall<?, ?> call;
     private final Context context;
     private final boolean spentOnArrival;
@@ -172,8 +177,11 @@ final class StreamCloser {
             close();
             return;
         }
-        // While the handler runs, the news that a closed stream is gone waits behind it.
-        boolean mayBeGone = handlerRunning && (status == null || closer.get() == Closer.LEASE);
+        // While the handler runs, the news that a closed stream is gone waits behind it. Resetting a stream that is
+        // gone does no harm, but gRPC logs a warning.
+        boolean mayBeGone = handlerRunning
+                && (status == null || closer.get() == Closer.LEASE)
+                && waitsForHandler.getAndIncrement() < WAITS_FOR_HANDLER;
         if (!mayBeGone && (isBackedUp() || !close())) {
             reset();
         }

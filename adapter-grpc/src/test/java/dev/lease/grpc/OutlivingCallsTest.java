@@ -118,6 +118,36 @@ class OutlivingCallsTest {
         assertEquals(Code.CANCELLED, replies.status().getCode());
     }
 
+    @ParameterizedTest
+    @EnumSource
+    void aLeaseFromAPlainHandlersContextCanBeOutlivedToo(Path path) throws Exception {
+        receiveOnAPlainServer();
+        Replies own = call(path, incoming.lease());
+        assertEquals(59, next(arrivals).minutesLeft());
+        aCallUnderAGraceHasTheLongerDeadlineAndSurvivesTheCancel(path);
+        assertEquals(Code.CANCELLED, own.status().getCode());
+
+        receiveOnAPlainServer();
+        aDetachedCallHasNoDeadlineAndSurvivesTheResponse(path);
+    }
+
+    @Test
+    void butAnotherContextKeepsItsDeadlineAndItsCancellation(Lease root) throws Exception {
+        receiveOnAPlainServer();
+        Channel channel = GrpcLeases.bind(incoming.lease().detached(), backend);
+        try (Context.CancellableContext other = GrpcLeases.toContext(root.withTimeout(ofMinutes(5)), Context.ROOT)) {
+            Replies replies = other.call(() -> Replies.ask(channel, UNARY));
+            assertEquals(4, next(arrivals).minutesLeft());
+            cancelIncoming();
+            other.cancel(Status.ABORTED.asException());
+
+            assertEquals(Code.ABORTED, replies.status().getCode());
+            assertEquals(
+                    Code.ABORTED,
+                    other.call(() -> Replies.ask(channel, UNARY)).status().getCode());
+        }
+    }
+
     @Test
     void theEndOfTheGraceEndsTheCall(ManualClock clock) throws Exception {
         Replies replies = call(Path.BIND, incoming.lease().withGrace(ofMinutes(1)));
@@ -183,6 +213,12 @@ class OutlivingCallsTest {
             case BIND_INSIDE_TO_CONTEXT ->
                 GrpcLeases.toContext(incoming.lease()).call(() -> Replies.ask(GrpcLeases.bind(lease, backend), UNARY));
         });
+    }
+
+    private void receiveOnAPlainServer() throws InterruptedException {
+        client = Replies.ask(backend, UNARY, CallOptions.DEFAULT.withDeadlineAfter(1, HOURS));
+        Arrival plain = next(arrivals);
+        incoming = new Arrival(GrpcLeases.fromContext(plain.context()), plain.context(), plain.responses());
     }
 
     private void cancelIncoming() throws InterruptedException {

@@ -19,6 +19,7 @@ import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientInterceptors;
 import io.grpc.Context;
+import io.grpc.Metadata;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.Status;
@@ -28,6 +29,7 @@ import io.grpc.stub.ClientCalls;
 import io.grpc.stub.ServerCalls;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -125,6 +127,48 @@ class PrivacyTest {
 
         assertEquals(Code.INTERNAL, status.getCode());
         assertEquals("no price: lease ended: TIMED_OUT", status.getDescription());
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void soIsOneThatIsCopiedWithoutItsException(Reason reason, Lease root) throws Exception {
+        CancellableLease named = root.withTimeout("fraud-check", ofHours(7));
+        CancellableLease unnamed = named.withTimeout(ofHours(6));
+        unnamed.cancel(reason, null);
+        named.cancel(reason, null);
+        Iterator<CancellableLease> leases = List.of(named, unnamed).iterator();
+        Runnable copying = () -> {
+            String message = leases.next().ending().orElseThrow().toException().getMessage();
+            throw Status.INTERNAL.withDescription("no price: " + message).asRuntimeException();
+        };
+        Channel front = relay(copying, GrpcLeases.serverInterceptor(root));
+
+        while (leases.hasNext()) {
+            assertEquals(
+                    "no price: lease ended: " + reason,
+                    Replies.ask(front, UNARY).status().getDescription());
+        }
+    }
+
+    @Test
+    void aDescriptionOfTheHandlersOwnAndItsTrailersAreLeftAlone(Lease root) throws Exception {
+        Metadata.Key<String> hint = Metadata.Key.of("hint", Metadata.ASCII_STRING_MARSHALLER);
+        Metadata trailers = new Metadata();
+        trailers.put(hint, "try later");
+        Runnable failing = () -> {
+            throw Status.NOT_FOUND
+                    .withDescription("CLOSED: lease 17 of the shop")
+                    .withCause(root.withTimeout(Duration.ZERO)
+                            .ending()
+                            .orElseThrow()
+                            .toException())
+                    .asRuntimeException(trailers);
+        };
+        Channel front = relay(failing, GrpcLeases.serverInterceptor(root));
+        StatusRuntimeException error = assertThrows(StatusRuntimeException.class, () -> ask(front));
+
+        assertEquals("NOT_FOUND: CLOSED: lease 17 of the shop", error.getMessage());
+        assertEquals("try later", error.getTrailers().get(hint));
     }
 
     @Test

@@ -100,24 +100,31 @@ class StalledStreamTest {
     void soIsAStreamWhoseHandlerNeverReturns(CancellableLease root) throws Exception {
         BlockingQueue<Boolean> sent = new LinkedBlockingQueue<>();
         CompletableFuture<Void> release = new CompletableFuture<>();
-        Channel channel = loopback.serve(
-                DOWNLOAD,
-                (call, headers) -> {
-                    call.sendHeaders(new Metadata());
-                    call.sendMessage("x".repeat(1 << 20));
-                    sent.add(true);
-                    release.join();
-                    return new ServerCall.Listener<>() {};
-                },
-                GrpcLeases.serverInterceptor(root));
-        Replies replies = new Replies(channel, DOWNLOAD, CallOptions.DEFAULT, new Metadata());
-        replies.call.halfClose();
-        next(sent);
+        List<Replies> clients = new ArrayList<>();
+        // A unary call cannot tell that its message is backed up, so its status is sent and waits behind it.
+        for (MethodDescriptor<String, String> method : List.of(DOWNLOAD, UNARY)) {
+            Channel channel = loopback.serve(
+                    method,
+                    (call, headers) -> {
+                        call.sendHeaders(new Metadata());
+                        call.sendMessage("x".repeat(1 << 20));
+                        sent.add(true);
+                        release.join();
+                        return new ServerCall.Listener<>() {};
+                    },
+                    GrpcLeases.serverInterceptor(root));
+            Replies replies = new Replies(channel, method, CallOptions.DEFAULT, new Metadata());
+            replies.call.halfClose();
+            clients.add(replies);
+            next(sent);
+        }
         root.cancel(Reason.SHUTDOWN, null);
         try {
             loopback.assertStreamsAreFreed();
-            replies.call.request(1);
-            assertFalse(replies.status().isOk());
+            for (Replies replies : clients) {
+                replies.call.request(1);
+                assertFalse(replies.status().isOk());
+            }
         } finally {
             release.complete(null);
         }
