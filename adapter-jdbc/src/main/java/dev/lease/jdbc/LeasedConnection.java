@@ -23,19 +23,23 @@ final class LeasedConnection extends ForwardingConnection implements Connection 
     }
 
     /** Wraps a cursor that the driver opened with a statement of its own, or with none. */
-    ResultSet wrapCursor(ResultSet rows) throws SQLException {
-        Statement statement = rows.getStatement();
+    ResultSet wrapCursor(ResultSet rows) {
+        Statement statement;
+        try {
+            statement = rows.getStatement();
+        } catch (SQLException unsupported) {
+            statement = null;
+        }
         return new LeasedResultSet(rows, this, statement == null ? null : new LeasedStatement(statement, this));
     }
 
-    <T> @Nullable T wrapIfCursor(@Nullable T value, Class<T> type) throws SQLException {
+    <T> @Nullable T wrapIfCursor(@Nullable T value, Class<T> type) {
         return type != null && type.isAssignableFrom(ResultSet.class) && value instanceof ResultSet rows
                 ? type.cast(wrapCursor(rows))
                 : value;
     }
 
     private void inTurn(SqlAction action) throws SQLException {
-        session.rest();
         session.inTurn(() -> {
             action.run();
             return true;

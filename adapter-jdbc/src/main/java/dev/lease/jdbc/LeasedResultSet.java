@@ -2,8 +2,10 @@ package dev.lease.jdbc;
 
 import dev.lease.Lease;
 import java.sql.ResultSet;
+import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.sql.Types;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +17,8 @@ final class LeasedResultSet extends ForwardingResultSet implements ResultSet {
 
     /** The lease that ended during a move. Rows may be missing from then on, whatever lease is current. */
     private @Nullable Lease cutOffBy;
+
+    private @Nullable Boolean holdsCursors;
 
     LeasedResultSet(ResultSet target, LeasedConnection owner, @Nullable Statement statement) {
         super(target);
@@ -62,6 +66,28 @@ final class LeasedResultSet extends ForwardingResultSet implements ResultSet {
             action.run();
             return true;
         });
+    }
+
+    /** If a column names a cursor, PostgreSQL's driver fetches all of it in {@code getObject}. */
+    private <T> @Nullable T column(SqlCall<T> call, Class<T> type) throws SQLException {
+        boolean mayFetch = Lease.current() != Lease.background() && holdsCursors();
+        return owner.wrapIfCursor(mayFetch ? session.execute(null, call) : call.call(), type);
+    }
+
+    private boolean holdsCursors() {
+        if (holdsCursors == null) {
+            boolean found = false;
+            try {
+                ResultSetMetaData columns = getMetaData();
+                for (int column = columns == null ? 0 : columns.getColumnCount(); column > 0 && !found; column--) {
+                    found = columns.getColumnType(column) == Types.REF_CURSOR;
+                }
+            } catch (SQLException unknown) {
+                // If the result set is of no use, getObject says so.
+            }
+            holdsCursors = found;
+        }
+        return holdsCursors;
     }
 
     private void ensureWhole() throws SQLException {
@@ -144,32 +170,32 @@ final class LeasedResultSet extends ForwardingResultSet implements ResultSet {
 
     @Override
     public @Nullable Object getObject(int index) throws SQLException {
-        return owner.wrapIfCursor(super.getObject(index), Object.class);
+        return column(() -> super.getObject(index), Object.class);
     }
 
     @Override
     public @Nullable Object getObject(int index, Map<String, Class<?>> types) throws SQLException {
-        return owner.wrapIfCursor(super.getObject(index, types), Object.class);
+        return column(() -> super.getObject(index, types), Object.class);
     }
 
     @Override
     public <T> @Nullable T getObject(int index, Class<T> type) throws SQLException {
-        return owner.wrapIfCursor(super.getObject(index, type), type);
+        return column(() -> super.getObject(index, type), type);
     }
 
     @Override
     public @Nullable Object getObject(String name) throws SQLException {
-        return owner.wrapIfCursor(super.getObject(name), Object.class);
+        return column(() -> super.getObject(name), Object.class);
     }
 
     @Override
     public @Nullable Object getObject(String name, Map<String, Class<?>> types) throws SQLException {
-        return owner.wrapIfCursor(super.getObject(name, types), Object.class);
+        return column(() -> super.getObject(name, types), Object.class);
     }
 
     @Override
     public <T> @Nullable T getObject(String name, Class<T> type) throws SQLException {
-        return owner.wrapIfCursor(super.getObject(name, type), type);
+        return column(() -> super.getObject(name, type), type);
     }
 
     @Override

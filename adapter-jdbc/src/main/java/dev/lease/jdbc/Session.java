@@ -72,6 +72,7 @@ final class Session {
 
     /** Makes a call that no lease may stop, and that no other call's cancel may hit. */
     <T> T inTurn(SqlCall<T> call) throws SQLException {
+        rest();
         turn.lock();
         try {
             return call.call();

@@ -10,7 +10,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.lease.Ending;
+import java.lang.reflect.Proxy;
 import java.sql.Connection;
+import java.sql.ConnectionBuilder;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.util.Optional;
@@ -80,6 +82,28 @@ class BorrowingTest extends PostgresCase {
                     }));
 
             assertEquals(Optional.empty(), Ending.find(timeout));
+        }
+    }
+
+    @Test
+    void aConnectionBuilderWaitsUnderTheLeaseToo() throws Exception {
+        ConnectionBuilder builder = (ConnectionBuilder) Proxy.newProxyInstance(
+                getClass().getClassLoader(),
+                new Class<?>[] {ConnectionBuilder.class},
+                (self, method, arguments) -> method.getName().equals("build") ? pool.getConnection() : self);
+        try (HikariDataSource sharded = new HikariDataSource() {
+            @Override
+            public ConnectionBuilder createConnectionBuilder() {
+                return builder;
+            }
+        }) {
+            Call<Connection> waiter = Call.start(
+                    lease, LeaseDataSource.of(sharded).createConnectionBuilder().user("ann").password("")::build);
+            waiter.awaitParkedIn("ConcurrentBag.borrow");
+
+            lease.cancel();
+
+            waiter.assertEnded();
         }
     }
 

@@ -60,6 +60,16 @@ class CursorTest extends PostgresCase {
     }
 
     @Test
+    void theFetchOfACursorThatAColumnNamesStopsToo() throws Exception {
+        connection.setAutoCommit(false);
+        statement.execute("declare " + table + " cursor for select pg_sleep(600)");
+        ResultSet rows = statement.executeQuery("select '" + table + "'::refcursor");
+        rows.next();
+
+        cutOff(() -> rows.getObject(1));
+    }
+
+    @Test
     void underAnEndedLeaseNoMoveIsMadeAndNoRowIsLost() throws Exception {
         ResultSet rows = threeRows();
         assertTrue(lease.call(rows::next));
@@ -70,7 +80,7 @@ class CursorTest extends PostgresCase {
             assertEnds(lease, move);
         }
 
-        assertEquals(1, (int) lease.call(() -> rows.getInt(1)));
+        assertEquals(1, (int) lease.call(() -> rows.getObject(1)));
         assertTrue(root.call(rows::next));
         assertEquals(2, rows.getInt(1));
     }

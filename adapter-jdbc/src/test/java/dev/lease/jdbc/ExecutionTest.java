@@ -8,7 +8,9 @@ import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.zaxxer.hikari.HikariDataSource;
 import dev.lease.Ending;
+import dev.lease.spi.InterruptFence;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.sql.Connection;
@@ -148,6 +150,31 @@ class ExecutionTest extends PostgresCase {
         cutOff(() -> statement.execute("do $$ begin /* " + table + " */"
                 + " begin perform pg_sleep(600); exception when query_canceled then null; end;"
                 + " perform pg_sleep(600); end $$"));
+    }
+
+    @Test
+    void anInterruptibleTaskOnAPlatformThreadStillStopsItsQuery() throws Exception {
+        cutOff(() -> {
+            try (InterruptFence fence = InterruptFence.open(lease)) {
+                return statement.execute(slowQuery);
+            }
+        });
+
+        assertConnectionSurvived();
+    }
+
+    @Test
+    void aPoolThatIsWrappedTwiceBehavesTheSame() throws Exception {
+        try (HikariDataSource outer = new HikariDataSource()) {
+            connection.close();
+            outer.setDataSource(leased);
+            outer.setMaximumPoolSize(1);
+            try (Connection twice = LeaseDataSource.of(outer).getConnection()) {
+                cutOff(() -> number(twice, slowQuery));
+
+                assertEquals(backend, number(twice, "select pg_backend_pid()"));
+            }
+        }
     }
 
     @Test
