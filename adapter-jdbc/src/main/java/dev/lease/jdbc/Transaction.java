@@ -5,7 +5,6 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What endings have done to a connection's open transaction, and so whether it may be committed. */
@@ -27,7 +26,7 @@ final class Transaction {
     private volatile boolean incomplete;
 
     /** The savepoints that were set after a mark, which a rollback to them must keep; true if after the loss. */
-    private @Nullable Map<Savepoint, Boolean> lateSavepoints;
+    private @Nullable IdentityHashMap<Savepoint, Boolean> lateSavepoints;
 
     Transaction(Connection target) {
         this.target = target;

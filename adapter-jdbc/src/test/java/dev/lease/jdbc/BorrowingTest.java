@@ -98,7 +98,11 @@ class BorrowingTest extends PostgresCase {
             }
         }) {
             Call<Connection> waiter = Call.start(
-                    lease, LeaseDataSource.of(sharded).createConnectionBuilder().user("ann").password("")::build);
+                    lease,
+                    LeaseDataSource.of(sharded)
+                            .createConnectionBuilder()
+                            .user("ann")
+                            .password("")::build);
             waiter.awaitParkedIn("ConcurrentBag.borrow");
 
             lease.cancel();
