@@ -1,11 +1,9 @@
 package dev.lease.jdbc;
 
-import java.lang.reflect.InvocationTargetException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Wrapper;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,9 +16,9 @@ import org.jspecify.annotations.Nullable;
  * that this execution does not use up would stop that one. So none is left twice, and the cache is emptied afterwards.
  */
 final class DriverCancels {
-    private static final String POSTGRES_CONNECTION = "org.postgresql.PGConnection";
-    private static final String H2_CONNECTION = "org.h2.jdbc.JdbcConnection";
-    private static final String H2_STATEMENT = "org.h2.jdbc.JdbcStatement";
+    private static final DriverType POSTGRES_CONNECTION = new DriverType("org.postgresql.PGConnection");
+    private static final DriverType H2_CONNECTION = new DriverType("org.h2.jdbc.JdbcConnection");
+    private static final DriverType H2_STATEMENT = new DriverType("org.h2.jdbc.JdbcStatement");
 
     private final Connection connection;
 
@@ -39,11 +37,11 @@ final class DriverCancels {
             statement.cancel();
             return;
         }
-        Class<?> postgres = find(connection, POSTGRES_CONNECTION);
+        Class<?> postgres = POSTGRES_CONNECTION.behind(connection, connection);
         if (postgres != null) {
             invoke(connection, postgres, "cancelQuery");
         } else if (statement != null) {
-            Class<?> h2 = find(statement, H2_STATEMENT);
+            Class<?> h2 = H2_STATEMENT.behind(statement, connection);
             if (h2 == null || !Boolean.TRUE.equals(invoke(statement, h2, "isCancelled"))) {
                 statement.cancel();
             }
@@ -52,7 +50,7 @@ final class DriverCancels {
 
     /** Removes what cancels have left in the driver, once the call has returned and none is under way. */
     void tidy() {
-        if (find(connection, H2_CONNECTION) != null) {
+        if (H2_CONNECTION.behind(connection, connection) != null) {
             try (Statement statement = connection.createStatement()) {
                 statement.execute("set @lease_cancel = null"); // any setting empties the cache, and this one is a no-op
             } catch (SQLException broken) {
@@ -62,35 +60,6 @@ final class DriverCancels {
     }
 
     private static @Nullable Object invoke(Wrapper wrapper, Class<?> type, String method) throws SQLException {
-        try {
-            return type.getMethod(method).invoke(wrapper.unwrap(type));
-        } catch (ReflectiveOperationException e) {
-            throw new SQLException(
-                    type.getName() + "." + method + " failed",
-                    e instanceof InvocationTargetException ? e.getCause() : e);
-        }
-    }
-
-    /** Returns the named type if it is what the wrapper holds. The driver, the pool and we may each have a loader. */
-    private @Nullable Class<?> find(Wrapper wrapper, String name) {
-        try {
-            for (Object neighbour : List.of(connection.unwrap(Connection.class), connection, this)) {
-                Class<?> type = load(name, neighbour.getClass().getClassLoader());
-                if (type != null && wrapper.isWrapperFor(type)) {
-                    return type;
-                }
-            }
-            return null;
-        } catch (SQLException | RuntimeException cannotUnwrap) {
-            return null;
-        }
-    }
-
-    private static @Nullable Class<?> load(String name, @Nullable ClassLoader loader) {
-        try {
-            return Class.forName(name, false, loader);
-        } catch (ClassNotFoundException absent) {
-            return null;
-        }
+        return DriverType.invoke(type, method, wrapper.unwrap(type));
     }
 }

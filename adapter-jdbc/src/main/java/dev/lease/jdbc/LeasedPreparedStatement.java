@@ -1,7 +1,9 @@
 package dev.lease.jdbc;
 
+import java.sql.ParameterMetaData;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
+import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import org.jspecify.annotations.Nullable;
 
@@ -29,5 +31,16 @@ class LeasedPreparedStatement extends ForwardingPreparedStatement implements Pre
     @Override
     public long executeLargeUpdate() throws SQLException {
         return write(super::executeLargeUpdate);
+    }
+
+    /** The server describes the statement, and for that it waits for the locks of its tables. */
+    @Override
+    public ParameterMetaData getParameterMetaData() throws SQLException {
+        return owner.session.execute(null, super::getParameterMetaData);
+    }
+
+    @Override
+    public @Nullable ResultSetMetaData getMetaData() throws SQLException {
+        return owner.session.execute(null, super::getMetaData);
     }
 }

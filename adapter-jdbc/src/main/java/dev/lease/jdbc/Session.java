@@ -26,12 +26,17 @@ final class Session {
     private static final long TURN_POLL_MILLIS = 10;
 
     final Transaction transaction;
+    private final Connection target;
     private final DriverCancels cancels;
     private final ReentrantLock turn = new ReentrantLock();
     private volatile @Nullable Watch watch;
     private volatile boolean closed;
 
+    /** Guarded by the turn. It is looked up for the first call under a lease, so that other calls do not pay. */
+    private @Nullable Orphans orphans;
+
     Session(Connection target) {
+        this.target = target;
         this.cancels = new DriverCancels(target);
         this.transaction = new Transaction(target);
     }
@@ -111,6 +116,9 @@ final class Session {
             if (turn.getHoldCount() > 1) {
                 return call.call(); // a callback from the driver, within a call that is being watched
             }
+            if (orphans == null) {
+                orphans = Orphans.of(target);
+            }
             Watch watching = follow(lease);
             if (!watching.enter(cancel)) {
                 admit(lease);
@@ -119,7 +127,11 @@ final class Session {
             try {
                 return call.call();
             } catch (SQLException | RuntimeException failure) {
-                if (lease.isActive()) {
+                boolean ended = !lease.isActive();
+                if (ended || Thread.currentThread().isInterrupted()) {
+                    orphans.cancelIfBroken();
+                }
+                if (!ended) {
                     throw failure;
                 }
                 transaction.markLost(lease);

@@ -4,11 +4,7 @@ import dev.lease.Lease;
 import dev.lease.spi.Binding;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
-import java.util.concurrent.Executor;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
@@ -22,7 +18,7 @@ final class Watch {
      *       +-------> OVER <--------+
      *
      * The caller moves between IDLE and RUNNING. The lease's end moves on from either, and from RUNNING it hands over
-     * to a thread of ours, since a driver's cancel opens a connection and blocks on it.
+     * to one of the Cancellers.
      *
      * A driver forgets a cancel that comes before its statement is under way, and gives no sign of that. So the cancel
      * is repeated for as long as the state is CANCELLING.
@@ -46,11 +42,6 @@ final class Watch {
 
     private static final long FIRST_PAUSE_MILLIS = 10;
     private static final long LONGEST_PAUSE_MILLIS = 500;
-    private static final AtomicInteger THREADS = new AtomicInteger();
-
-    /** Has no queue, so that one unreachable server delays no other cancel. Each thread serves a blocked caller. */
-    private static final Executor CANCELLERS = new ThreadPoolExecutor(
-            0, Integer.MAX_VALUE, 5, TimeUnit.SECONDS, new SynchronousQueue<>(), Watch::newThread);
 
     final Lease lease;
     private final Binding binding;
@@ -136,7 +127,7 @@ final class Watch {
         State before =
                 state.getAndUpdate(now -> now == State.IDLE || now == State.OVER ? State.OVER : State.CANCELLING);
         if (before == State.RUNNING) {
-            CANCELLERS.execute(this::cancelUntilOver);
+            Cancellers.SHARED.execute(this::cancelUntilOver);
         }
     }
 
@@ -165,12 +156,5 @@ final class Watch {
             cancelFailure = e;
             return !(e instanceof SQLFeatureNotSupportedException);
         }
-    }
-
-    private static Thread newThread(Runnable task) {
-        Thread thread = new Thread(null, task, "lease-jdbc-cancel-" + THREADS.incrementAndGet(), 0, false);
-        thread.setDaemon(true);
-        thread.setContextClassLoader(Watch.class.getClassLoader());
-        return thread;
     }
 }

@@ -29,6 +29,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.postgresql.util.PSQLException;
 
 /** The ending stops a statement on the server, and nothing else about a statement changes. */
@@ -160,6 +161,42 @@ class ExecutionTest extends PostgresCase {
             }
         });
 
+        assertConnectionSurvived();
+    }
+
+    @Test
+    void anInterruptibleTaskOnAVirtualThreadLosesItsConnectionButStillStopsItsQuery() throws Exception {
+        cutOff(Call.start(Call.On.VIRTUAL_THREAD, lease, () -> {
+            try (InterruptFence fence = InterruptFence.open(lease)) {
+                return statement.execute(slowQuery);
+            }
+        }));
+    }
+
+    @Test
+    void anInterruptThatBreaksTheConnectionBeforeTheEndLeavesNoQueryRunning() throws Exception {
+        Call<Boolean> call = Call.start(Call.On.VIRTUAL_THREAD, lease, () -> statement.execute(slowQuery));
+        postgres.awaitBlocked(table);
+
+        call.thread.interrupt();
+
+        assertEquals(
+                "08006", assertInstanceOf(PSQLException.class, call.failure()).getSQLState());
+        assertTrue(call.leftInterrupted());
+        postgres.awaitStopped(table);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void describingAStatementStopsInItsWaitForATableLock(boolean parameters) throws Exception {
+        PreparedStatement query = connection.prepareStatement("select id from " + table + " where id = ?");
+        query.setInt(1, 1);
+        try (Connection holder = DriverManager.getConnection(postgres.url())) {
+            holder.setAutoCommit(false);
+            holder.createStatement().execute("lock table " + table);
+
+            cutOff(() -> parameters ? query.getParameterMetaData() : query.getMetaData());
+        }
         assertConnectionSurvived();
     }
 
