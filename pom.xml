@@ -21,6 +21,7 @@
     <module>adapter-loom</module>
     <module>adapter-grpc</module>
     <module>adapter-jdbc</module>
+    <module>adapter-micrometer</module>
     <module>compat-tests</module>
     <module>compat-drivers</module>
     <module>lease-lint</module>

@@ -61,6 +61,11 @@
       </dependency>
       <dependency>
         <groupId>dev.lease</groupId>
+        <artifactId>adapter-micrometer</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.lease</groupId>
         <artifactId>compat-tests</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -78,6 +78,12 @@
     </dependency>
     <dependency>
       <groupId>dev.lease</groupId>
+      <artifactId>adapter-micrometer</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.lease</groupId>
       <artifactId>compat-tests</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>
