@@ -41,6 +41,16 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
+      <groupId>dev.lease</groupId>
+      <artifactId>adapter-jdbc</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+      <version>${h2.version}</version>
+    </dependency>
+    <dependency>
       <groupId>io.grpc</groupId>
       <artifactId>grpc-api</artifactId>
       <version>${grpc.version}</version>

@@ -45,6 +45,8 @@ public final class Report {
         timed("each item of a bound `Flowable`", "flowableItem", "`takeUntil`", "flowableItemTakeUntil", 1.0);
         iterated("`Flowable`", "iterateFlowable", "`blockingIterable`");
         iterated("`Flux`", "iterateFlux", "`toIterable`");
+        timed("a JDBC query of H2 in memory, with no lease", "statement", "H2 unwrapped", "statementBare", 1.1);
+        timed("a JDBC query of H2 in memory, under a lease", "statementUnderLease", "the same", "statementBare", 2.0);
         ratio(
                 "cancel 1,000,000 listening children",
                 () -> jmh.fanOutMillis("lease"),
