@@ -27,7 +27,8 @@ class CursorTest extends PostgresCase {
         statement.setFetchSize(2);
         ResultSet rows = statement.executeQuery(
                 "select n, case when n > 2 then pg_sleep(600) end from generate_series(1, 5) n /* " + table + " */");
-        assertTrue(lease.call(() -> rows.next() && rows.next()));
+        assertTrue(lease.call(rows::next));
+        assertTrue(lease.call(rows::next));
         return rows;
     }
 
@@ -110,7 +111,9 @@ class CursorTest extends PostgresCase {
         try (Registration current = lease.makeCurrent()) {
             ResultSet exhausted = threeRows();
             assertEquals(0, listeners());
-            assertTrue(exhausted.next() && exhausted.next() && exhausted.next());
+            for (int row = 1; row <= 3; row++) {
+                assertTrue(exhausted.next());
+            }
             assertEquals(1, listeners());
             assertFalse(exhausted.next());
             assertEquals(0, listeners());

@@ -46,7 +46,7 @@ final class SlowNetwork implements AutoCloseable {
     final AtomicInteger cancelsDelivered = new AtomicInteger();
 
     private final URI server;
-    private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getByName("127.0.0.1"));
+    private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
     private final Queue<Socket> sockets = new ConcurrentLinkedQueue<>();
 
     SlowNetwork(Postgres postgres) throws IOException {
