@@ -48,16 +48,21 @@ final class UnreadFailures {
 
     /** Returns whether the failure was unread. */
     synchronized boolean take(Object handle, Throwable failure) {
-        boolean taken = unread != null && unread.remove(failure);
-        Reference.reachabilityFence(handle);
-        return taken;
+        try {
+            return unread != null && unread.remove(failure);
+        } finally {
+            Reference.reachabilityFence(handle);
+        }
     }
 
     /** Somebody will be given every failure, including those still to come. */
     synchronized void takeAll(Object handle) {
-        allTaken = true;
-        unread = null;
-        Reference.reachabilityFence(handle);
+        try {
+            allTaken = true;
+            unread = null;
+        } finally {
+            Reference.reachabilityFence(handle);
+        }
     }
 
     private void report() {
