@@ -77,7 +77,7 @@ final class Batch<I extends @Nullable Object, R extends @Nullable Object> {
         Iterator<? extends I> iterator = items.iterator();
         while (inMemory || nursery.awaitPlace()) {
             if (!iterator.hasNext()) {
-                return true;
+                return inMemory || nursery.lease().isActive(); // a source may answer the ending by running dry
             }
             if (!nursery.awaitPlace()) {
                 return false;

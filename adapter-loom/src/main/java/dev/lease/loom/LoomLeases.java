@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Under an ended lease the task is not started. If the lease ends while it runs, the caller is told at once, and
  * the task stops when it notices. A value that it still returns goes to the {@code discard} hook, on the task's thread.
- * An error that the ending did not provoke goes to {@link LeaseErrors}, and so does a failure that nobody awaits. To be sure that work has stopped, use {@link
- * RunningTask#awaitStopped()} or a {@link Nursery}.
+ * An error that the ending did not provoke goes to {@link LeaseErrors}, and so does a failure that nobody awaits. To
+ * be sure that work has stopped, use {@link RunningTask#awaitStopped()} or a {@link Nursery}.
  *
  * <p>Only the methods whose names end in {@code Interruptibly} interrupt the task, and never after it has returned.
  * <b>An interrupt closes the socket that a virtual thread is blocked on, and any channel that it uses, for all their

@@ -152,7 +152,7 @@ public final class Nurseries {
      * counts like that of a task: it ends the running tasks as {@link Reason#SIBLING_FAILED}.
      *
      * <p>A source that blocks is not interrupted. It sees the tasks' parent as {@link Lease#current()}, and a {@link
-     * LeaseIterable} is closed when that lease ends.
+     * LeaseIterable} is closed when that lease ends. An item that was taken just before the end gets no task.
      *
      * @param <I> the items' type
      * @param parent the caller's lease, which is never ended from here

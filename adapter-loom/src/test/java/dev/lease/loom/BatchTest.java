@@ -30,6 +30,7 @@ import java.util.concurrent.Flow;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -53,9 +54,20 @@ class BatchTest {
     @Test
     void forEachRunsEveryItemOnce(Lease lease) throws Exception {
         Set<Integer> done = ConcurrentHashMap.newKeySet();
-        Iterable<Integer> items = Stream.iterate(0, i -> i + 1).limit(2000)::iterator;
+        Iterable<Integer> items = () -> IntStream.range(0, 2000).iterator();
         Nurseries.forEach(lease, 8, items, (own, item) -> assertTrue(done.add(item)));
         assertEquals(2000, done.size());
+    }
+
+    @Test
+    void aSourceThatRunsDryBecauseOfTheEndingDoesNotLookComplete(CancellableLease lease) {
+        Iterable<Integer> polling = () -> Stream.generate(() -> {
+                    lease.cancel();
+                    return 1;
+                })
+                .takeWhile(item -> Lease.current().isActive())
+                .iterator();
+        assertThrows(LeaseCancelledException.class, () -> Nurseries.forEach(lease, 2, polling, (own, item) -> {}));
     }
 
     @Test
