@@ -316,6 +316,9 @@ public final class Nursery<T extends @Nullable Object> implements AutoCloseable 
 
     /** Waits until a task could start at once. Returns false if none may start any more. */
     boolean awaitPlace() throws InterruptedException {
+        if (locked(() -> running >= policy.concurrency)) {
+            Cancellations.runRemainingListeners();
+        }
         lock.lockInterruptibly();
         try {
             while (running >= policy.concurrency) {

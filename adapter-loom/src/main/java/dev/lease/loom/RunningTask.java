@@ -59,19 +59,19 @@ public final class RunningTask<T extends @Nullable Object> {
 
         @Override
         public T join() {
-            completeForOwnListener();
+            prepareToWait();
             return super.join();
         }
 
         @Override
         public T get() throws InterruptedException, ExecutionException {
-            completeForOwnListener();
+            prepareToWait();
             return super.get();
         }
 
         @Override
         public T get(long timeout, TimeUnit unit) throws InterruptedException, ExecutionException, TimeoutException {
-            completeForOwnListener();
+            prepareToWait();
             return super.get(timeout, unit);
         }
     };
@@ -175,10 +175,16 @@ public final class RunningTask<T extends @Nullable Object> {
         return taken;
     }
 
-    /** The task's thread completes the future after the listeners of its lease, so one of those cannot wait for that. */
-    private void completeForOwnListener() {
+    /**
+     * Lets a listener wait for the future. The task's thread completes it only after the listeners of its lease, and an
+     * ending may fail it after the listener that is waiting.
+     */
+    private void prepareToWait() {
         if (Thread.currentThread() == thread && outcome != null && Tasks.finishedFirst(lease) && complete(outcome)) {
             decide(Fate.TAKEN);
+        }
+        if (!result.isDone()) {
+            Cancellations.runRemainingListeners();
         }
     }
 

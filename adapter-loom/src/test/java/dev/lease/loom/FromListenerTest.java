@@ -6,9 +6,11 @@ import static dev.lease.loom.Work.untilInterrupted;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
@@ -117,6 +119,48 @@ class FromListenerTest {
         }
         joined.awaitStopped();
         assertEquals("value", joined.await());
+    }
+
+    @Test
+    void aListenerMayJoinTheFutureOfATaskThatTheSameEndingCancels(CancellableLease session) throws Exception {
+        CompletableFuture<RunningTask<Object>> task = new CompletableFuture<>();
+        var failure = inListener(
+                session,
+                unused -> assertThrows(RuntimeException.class, task.join().toCompletableFuture()::join));
+        task.complete(LoomLeases.start(session, Lease::await));
+        assertTrue(new Waiter<>(session::cancel).result());
+        assertEquals(session.ending(), Ending.find(failure.get(30, SECONDS)));
+    }
+
+    @Test
+    void aListenerMayDrainAStreamThatALaterListenerCompletes(Lease root) throws Exception {
+        CancellableLease session = root.withCancel();
+        Flow.Publisher<String> last = LoomLeases.publisher(root, (own, sink) -> {
+            release.pass();
+            sink.emit("goodbye");
+        });
+        var drained = inListener(session, unused -> {
+            try (var items = LeaseFlows.iterate(root, last)) {
+                return items.iterator().next();
+            }
+        });
+        session.onEnd(ending -> release.open());
+        assertTrue(new Waiter<>(session::cancel).result());
+        assertEquals("goodbye", drained.get(30, SECONDS));
+    }
+
+    @Test
+    void aListenerMayMapItemsThatWaitForALaterListener(Lease root) throws Exception {
+        CancellableLease session = root.withCancel();
+        var mapped = inListener(
+                session,
+                unused -> Nurseries.map(root, 1, List.of(1, 2), (own, item) -> {
+                    release.pass();
+                    return item;
+                }));
+        session.onEnd(ending -> release.open());
+        assertTrue(new Waiter<>(session::cancel).result());
+        assertEquals(List.of(1, 2), mapped.get(30, SECONDS));
     }
 
     private static <T> CompletableFuture<T> inListener(Lease lease, LeaseTask<T> wait) {

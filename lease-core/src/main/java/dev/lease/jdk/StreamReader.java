@@ -174,6 +174,7 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
             } else if (ring.get(head) != null) {
                 return true;
             } else if (!noMoreComing) {
+                Cancellations.runRemainingListeners(); // if the reader is a listener, the source may be a later one
                 parker.await();
             } else if (binding.finish()) {
                 thrown = unreadFailure.getAndSet(null);
