@@ -1,10 +1,12 @@
 package dev.lease.loom;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.jdk.LeaseFlows;
@@ -15,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Flow;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -51,6 +54,84 @@ class PublisherTest {
                             .getCause());
         }
         assertEquals(expected, read.stream().sorted().toList());
+    }
+
+    @Test
+    void aTasksFailureReachesTheConsumerThoughItsSiblingsWaitForDemand(Lease lease) throws Exception {
+        List<Thread> emitters = new CopyOnWriteArrayList<>();
+        Flow.Publisher<Integer> publisher = LoomLeases.publisher(
+                lease,
+                (own, sink) -> Nurseries.forEach(own, 4, List.of(0, 1, 2, 3), (task, item) -> {
+                    if (item == 0) {
+                        Gate.until(
+                                () -> emitters.size() == 3 && emitters.stream().allMatch(PublisherTest::isWaiting));
+                        throw failure;
+                    }
+                    emitters.add(Thread.currentThread());
+                    sink.emit(item);
+                }));
+        assertSame(failure, failureWithoutDemand(publisher));
+        assertEquals(List.of(), List.of(failure.getSuppressed()));
+    }
+
+    @Test
+    void anEmitOutlastsTheTimeoutOfTheStepThatMadeItsItem(Lease lease) throws Exception {
+        CompletableFuture<Thread> emitter = new CompletableFuture<>();
+        Flow.Publisher<Integer> publisher = LoomLeases.publisher(lease, (own, sink) -> {
+            sink.emit(1);
+            try (CancellableLease step = own.withTimeout(Duration.ZERO)) {
+                emitter.complete(Thread.currentThread());
+                step.run(() -> sink.emit(2));
+            }
+        });
+        List<Integer> read = new ArrayList<>();
+        try (var items = LeaseFlows.iterate(lease, publisher, 1, item -> {})) {
+            Gate.until(() -> isWaiting(emitter.join()) || !emitter.join().isAlive());
+            items.forEach(read::add);
+        }
+        assertEquals(List.of(1, 2), read);
+    }
+
+    @Test
+    void theConsumerGetsACheckedFailureUnwrappedWithWhatFailedAfterIt(Lease lease) throws Exception {
+        IOException closing = new IOException("close");
+        Flow.Publisher<Integer> publisher = LoomLeases.publisher(lease, (own, sink) -> {
+            try (AutoCloseable cursor = () -> {
+                throw closing;
+            }) {
+                sink.emit(LoomLeases.call(own, Work.<Integer>throwing(failure)));
+            }
+        });
+        assertSame(failure, failureWithoutDemand(publisher));
+        assertEquals(List.of(closing), List.of(failure.getSuppressed()));
+    }
+
+    private static boolean isWaiting(Thread thread) {
+        return thread.getState() == Thread.State.WAITING;
+    }
+
+    private static Throwable failureWithoutDemand(Flow.Publisher<Integer> publisher) throws Exception {
+        CompletableFuture<Throwable> signal = new CompletableFuture<>();
+        publisher.subscribe(new Flow.Subscriber<>() {
+            @Override
+            public void onSubscribe(Flow.Subscription subscription) {}
+
+            @Override
+            public void onNext(Integer item) {
+                signal.complete(new AssertionError("nobody asked for " + item));
+            }
+
+            @Override
+            public void onError(Throwable error) {
+                signal.complete(error);
+            }
+
+            @Override
+            public void onComplete() {
+                signal.complete(new AssertionError("the stream completed"));
+            }
+        });
+        return signal.get(30, SECONDS);
     }
 
     @Test

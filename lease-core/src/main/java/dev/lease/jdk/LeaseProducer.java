@@ -9,6 +9,9 @@ import java.util.concurrent.CancellationException;
  * completes the stream and throwing fails it. If the lease ends first, the stream fails with that ending at once,
  * whatever the producer goes on to do.
  *
+ * <p>The consumer gets a failure without the {@link java.util.concurrent.CompletionException} that a blocking wait puts
+ * round a checked one, as it would from an operator.
+ *
  * @param <T> the items' type
  */
 @FunctionalInterface
@@ -39,7 +42,8 @@ public interface LeaseProducer<T> {
          *
          * @param item the next item
          * @throws LeaseEndedException if the lease has ended, as it has once the consumer has cancelled or the producer
-         *     has returned
+         *     has returned; or if there is no demand and {@link Lease#current()} has ended as {@link
+         *     dev.lease.Reason#SIBLING_FAILED}
          * @throws CancellationException if this thread is interrupted; its cause is an {@link InterruptedException},
          *     and the flag is left set
          * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x, or from within the

@@ -2,11 +2,15 @@ package dev.lease.jdk;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseTask;
+import dev.lease.Reason;
+import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import dev.lease.spi.SignalGate;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.Flow;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -35,6 +39,9 @@ public final class ProducerRun<T> implements LeaseTask<@Nullable Void>, Flow.Sub
      * An emitter holds `turn` while it waits for demand and emits, so only one thread at a time takes demand or parks.
      * The lease's end wakes that thread and adds a permit, which the other emitters pass along as they throw. It does
      * so as a binding's stop action, since a consumer or a listener may be waiting for the producer to return.
+     *
+     * A task whose sibling has failed stops waiting too, or its nursery would hold the failure back until the consumer
+     * asked for more. Only the holder of `turn` listens for that; each sibling behind it finds out when its turn comes.
      *
      * A cancel may come before the adapter has said how to pass it on. Until it has, emitters wait as if for demand.
      */
@@ -121,7 +128,19 @@ public final class ProducerRun<T> implements LeaseTask<@Nullable Void>, Flow.Sub
             turn.release();
         });
         waking.start(); // it lasts until the lease ends, for a thread that emits after the producer has returned
-        producer.produce(own, this::emit);
+        try {
+            producer.produce(own, this::emit);
+        } catch (CompletionException wrapper) {
+            if (wrapper.getCause() instanceof Exception failure && own.isActive()) {
+                for (Throwable suppressed : wrapper.getSuppressed()) {
+                    if (suppressed != failure) {
+                        failure.addSuppressed(suppressed);
+                    }
+                }
+                throw failure;
+            }
+            throw wrapper;
+        }
         return null;
     }
 
@@ -165,11 +184,29 @@ public final class ProducerRun<T> implements LeaseTask<@Nullable Void>, Flow.Sub
         }
         try {
             while (!tryEmit(item)) {
-                parker.await();
+                awaitDemand();
             }
         } finally {
             turn.release();
         }
+    }
+
+    private void awaitDemand() {
+        Lease task = Lease.current();
+        if (task == lease) {
+            parker.await();
+        } else if (hasSiblingFailed()) {
+            throw Cancellations.exceptionOf(task);
+        } else {
+            try (Registration waking = task.onEnd(ending -> parker.wake())) {
+                parker.await();
+            }
+        }
+    }
+
+    private static boolean hasSiblingFailed() {
+        Ending ending = Lease.current().ending().orElse(null);
+        return ending != null && ending.reason() == Reason.SIBLING_FAILED;
     }
 
     private boolean tryEmit(T item) {
@@ -202,6 +239,6 @@ public final class ProducerRun<T> implements LeaseTask<@Nullable Void>, Flow.Sub
     }
 
     private boolean isReady() {
-        return isWanted() || !lease.isActive();
+        return isWanted() || !lease.isActive() || hasSiblingFailed();
     }
 }
