@@ -69,6 +69,7 @@ public final class Binding {
     private static final Runnable STOP_AT_ONCE = () -> {};
     private static final Runnable NEVER_STOP = () -> {};
     private static final VarHandle STATE = Fields.handle(MethodHandles.lookup(), "state", int.class);
+    private static final VarHandle LATE_VALUES = Fields.handle(MethodHandles.lookup(), "lateValues", LateValues.class);
     private static final VarHandle STOP = Fields.handle(MethodHandles.lookup(), "stop", Runnable.class);
 
     /** A stop action may cancel another binding, and a consumer may finish one, and so on without end. */
@@ -86,6 +87,15 @@ public final class Binding {
     private @Nullable Consumer<? super LeaseEndedException> onEnded;
 
     private volatile @Nullable LeaseEndedException prepared;
+
+    /** Set before the start, and dropped with the callbacks. */
+    private @Nullable Pipeline pipeline;
+
+    private volatile @Nullable CancelWait cancelWait;
+    private volatile @Nullable LateValues lateValues;
+
+    /** That of a retry inside this binding, for its exception. */
+    volatile @Nullable LastFailure lastFailure;
 
     /** Whether the sweep has been asked. Racy: asking twice is harmless. */
     private boolean asked;
@@ -118,6 +128,21 @@ public final class Binding {
         return new Binding(requireNonNull(child, "child"), child, onEnded);
     }
 
+    /**
+     * Stops work that has no consumer when the lease ends, or now if it has. Unlike a listener, the action runs before
+     * any consumer is failed, so bindings inside the work are cancelled and not failed.
+     *
+     * @param lease the caller's lease
+     * @param action the work's native cancellation
+     * @return the means to undo this
+     */
+    public static Registration stopOnEnd(Lease lease, Runnable action) {
+        Binding binding = observing(lease, ended -> {});
+        binding.onStop(action);
+        binding.start();
+        return binding::finish;
+    }
+
     /** {@return the lease that the work runs under} */
     public Lease lease() {
         return lease;
@@ -132,7 +157,7 @@ public final class Binding {
     public boolean start() {
         if (state == OPEN) {
             if (enclosure.outer == null) {
-                enclosure.outer = Enclosure.ofThisThread();
+                enclosure.outer = Enclosure.admitOnThisThread();
             }
             Registration listening = lease.onEnd(enclosure);
             registration = listening;
@@ -152,7 +177,7 @@ public final class Binding {
      * @return ends the stretch; close it on this thread, in a {@code try} block
      */
     public Registration enclose() {
-        return enclosure.enter();
+        return enclosure.enter(this, pipeline);
     }
 
     /**
@@ -162,7 +187,37 @@ public final class Binding {
      * @param outer the nearest binding downstream
      */
     public void nestIn(Binding outer) {
-        enclosure.outer = requireNonNull(outer, "outer").enclosure;
+        enclosure.outer = requireNonNull(outer, "outer").enclosure.admit(outer);
+    }
+
+    /**
+     * Says that this binding is one stage of a stream, between other people's operators. Call it before {@link #start}.
+     *
+     * @param around what can be seen of those operators
+     */
+    public void within(Pipeline around) {
+        pipeline = requireNonNull(around, "around");
+    }
+
+    /**
+     * Offers this run's discard hook to the bindings nested in it that have none. Their values may be of any type, and
+     * the hook ignores one by throwing {@link ClassCastException}. Anything else that it throws goes to {@link
+     * LeaseErrors}.
+     *
+     * @param discard releases a value that nobody will get
+     */
+    public void onLateValue(Consumer<Object> discard) {
+        lateValues().hook = requireNonNull(discard, "discard");
+    }
+
+    /**
+     * Gives a value that came too late to the nearest {@linkplain #onLateValue hook}, if there is one: that of the binding
+     * which cancelled this one or is known to enclose it, and so on outward.
+     *
+     * @param value what the work produced, for a run that has no discard hook of its own
+     */
+    public void passOnLateValue(Object value) {
+        LateValues.passOn(this, requireNonNull(value, "value"));
     }
 
     /**
@@ -262,6 +317,28 @@ public final class Binding {
      */
     public boolean cancel(Reason reason, @Nullable Throwable cause) {
         requireNonNull(reason, "reason");
+        Binding canceller = state == FINISHED || enclosure.isStoppingHere() ? null : Enclosure.stoppingHere();
+        if (canceller == null) {
+            return cancelNow(reason, cause);
+        }
+        lateValues().canceller = canceller;
+        boolean won = cancelNow(reason, cause);
+        canceller.takeOverFrom(this);
+        return won;
+    }
+
+    /** This binding's stop action has cancelled that one, which is therefore inside it. */
+    private void takeOverFrom(Binding inner) {
+        if (inner.enclosure.sentCancelAway) {
+            enclosure.sentCancelAway = true;
+        }
+        LastFailure last = inner.lastFailure;
+        if (last != null) {
+            lastFailure = last;
+        }
+    }
+
+    private boolean cancelNow(Reason reason, @Nullable Throwable cause) {
         if (!STATE.compareAndSet(this, OPEN, CANCELLED)
                 && (enclosure.isStopping() || !STATE.compareAndSet(this, ENDING, CANCELLED))) {
             return false;
@@ -332,13 +409,13 @@ public final class Binding {
             return;
         }
         stopWork();
-        if (awaitsStopAction()) {
+        if (awaitsStopAction() || awaitsCancel()) {
             return;
         }
         prepare();
         if (STATE.compareAndSet(this, ENDING, FAILED)) {
             Consumer<? super LeaseEndedException> consumer = requireNonNull(onEnded);
-            LeaseEndedException ended = requireNonNull(prepared);
+            LeaseEndedException ended = explained(requireNonNull(prepared));
             letGo();
             try {
                 stopListening();
@@ -349,9 +426,12 @@ public final class Binding {
                 LeaseErrors.report(error);
             }
             try {
+                enclosure.teller = Thread.currentThread();
                 consumer.accept(ended);
             } catch (Throwable error) {
                 LeaseErrors.report(error);
+            } finally {
+                enclosure.teller = null;
             }
         }
     }
@@ -365,6 +445,47 @@ public final class Binding {
             }
         }
         return enclosure.afterStop(again);
+    }
+
+    /** Two threads may each begin a wait, which is harmless. */
+    private boolean awaitsCancel() {
+        CancelWait wait = cancelWait;
+        if (wait != null) {
+            return !wait.isOver();
+        }
+        Pipeline around = pipeline;
+        if (around == null || CancelWait.patience(this, enclosure, around) <= 0) {
+            return false;
+        }
+        wait = new CancelWait(this, enclosure, around);
+        cancelWait = wait;
+        wait.look();
+        return true;
+    }
+
+    LeaseEndedException explained(LeaseEndedException ended) {
+        LastFailure last = lastFailure;
+        if (last != null) {
+            last.addTo(ended);
+        }
+        return ended;
+    }
+
+    boolean ownsLease() {
+        return owned != null;
+    }
+
+    LateValues lateValues() {
+        if (lateValues == null) {
+            LATE_VALUES.compareAndSet(this, (LateValues) null, new LateValues());
+        }
+        return requireNonNull(lateValues);
+    }
+
+    @Nullable
+    Binding enclosing() {
+        Enclosure outer = enclosure.outer;
+        return outer == null ? null : outer.lastingBinding();
     }
 
     void settle() {
@@ -383,7 +504,11 @@ public final class Binding {
     private void stopWork() {
         Runnable action = (Runnable) STOP.getAndSet(this, STOP_AT_ONCE);
         if (action != STOP_AT_ONCE) {
-            enclosure.runStopAction(action);
+            Binding outer = enclosing();
+            if (outer != null) {
+                lateValues().keep(outer);
+            }
+            enclosure.runStopAction(this, action, pipeline);
         }
     }
 
@@ -396,6 +521,16 @@ public final class Binding {
 
     private void letGo() {
         onEnded = null;
-        enclosure.binding = null;
+        pipeline = null;
+        enclosure.letGo();
+        CancelWait wait = cancelWait;
+        if (wait != null) {
+            wait.stop();
+            cancelWait = null;
+        }
+        LateValues late = lateValues;
+        if (late != null) {
+            late.flush(this);
+        }
     }
 }

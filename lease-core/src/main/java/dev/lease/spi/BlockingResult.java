@@ -7,6 +7,7 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
+import dev.lease.Registration;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +55,15 @@ public final class BlockingResult<T extends @Nullable Object> {
      */
     public boolean start() {
         return !Thread.currentThread().isInterrupted() && binding.start();
+    }
+
+    /**
+     * Says that bindings which start on this thread are nested in this run, as {@link Binding#enclose} does.
+     *
+     * @return ends the stretch; close it on this thread, before {@link #await}
+     */
+    public Registration enclose() {
+        return binding.enclose();
     }
 
     /**
@@ -107,7 +117,7 @@ public final class BlockingResult<T extends @Nullable Object> {
         Ending ending = awaitEnding();
         if (ending.reason() != Reason.CLOSED || !ending.originatedAt(child)) {
             binding.check();
-            throw Cancellations.exceptionOf(child);
+            throw binding.explained(Cancellations.exceptionOf(child));
         }
         if (failure instanceof RuntimeException unchecked) {
             throw unchecked;

@@ -3,10 +3,12 @@ package dev.lease.spi;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
+import dev.lease.LeaseClock;
 import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
 import dev.lease.Registration;
 import dev.lease.internal.errors.Reporting;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -75,6 +77,8 @@ public final class BlockingRun<T extends @Nullable Object> implements Runnable {
     private static final int QUEUED = 0;
     private static final int STARTED = 1;
     private static final int WITHDRAWN = 2;
+    private static final long FIRST_CHECK = TimeUnit.MILLISECONDS.toNanos(100);
+    private static final long LONGEST_BETWEEN_CHECKS = TimeUnit.SECONDS.toNanos(1);
 
     private final Binding binding;
     private final LeaseTask<? extends T> task;
@@ -83,6 +87,7 @@ public final class BlockingRun<T extends @Nullable Object> implements Runnable {
     private final AtomicReference<@Nullable Runnable> withdrawal = new AtomicReference<>();
     private volatile @Nullable InterruptFence fence;
     private volatile boolean interruptWanted;
+    private volatile @Nullable Registration nextCheck;
 
     /**
      * Creates a run that has yet to be given to a thread.
@@ -123,8 +128,41 @@ public final class BlockingRun<T extends @Nullable Object> implements Runnable {
         }
     }
 
+    /**
+     * Runs a check now and then for as long as this run is queued: after a tenth of a second, and then at least once a
+     * second. It is for a runtime that can drop its queue without telling anyone.
+     *
+     * @param check ends the run's lease if the runtime has stopped; it runs on a timer's thread, and must be brief
+     */
+    public void whileQueued(Runnable check) {
+        checkAfter(FIRST_CHECK, requireNonNull(check, "check"));
+    }
+
+    private void checkAfter(long delay, Runnable check) {
+        if (state.get() == QUEUED) {
+            LeaseClock clock = LeaseClock.system();
+            nextCheck = clock.schedule(clock.nanoTime() + delay, () -> {
+                if (state.get() == QUEUED) {
+                    check.run();
+                    checkAfter(Math.min(2 * delay, LONGEST_BETWEEN_CHECKS), check);
+                }
+            });
+            if (state.get() != QUEUED) {
+                stopChecking();
+            }
+        }
+    }
+
+    private void stopChecking() {
+        Registration timer = nextCheck;
+        if (timer != null) {
+            timer.remove();
+        }
+    }
+
     private void withdraw() {
         if (state.compareAndSet(QUEUED, WITHDRAWN)) {
+            stopChecking();
             leaveQueue();
         }
     }
@@ -139,7 +177,11 @@ public final class BlockingRun<T extends @Nullable Object> implements Runnable {
     /** Calls the task on this thread, unless it is too late for that or it has been called already. */
     @Override
     public void run() {
-        if (!state.compareAndSet(QUEUED, STARTED) || !binding.check()) {
+        if (!state.compareAndSet(QUEUED, STARTED)) {
+            return;
+        }
+        stopChecking();
+        if (!binding.check()) {
             return;
         }
         T value;

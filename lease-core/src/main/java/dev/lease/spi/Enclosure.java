@@ -4,6 +4,7 @@ import dev.lease.Ending;
 import dev.lease.Registration;
 import dev.lease.internal.errors.Reporting;
 import dev.lease.internal.tree.Staged;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -23,6 +24,7 @@ final class Enclosure extends Staged {
     private static final int MAX_LOOK = 64;
 
     private static final ThreadLocal<@Nullable Scope> SCOPE = new ThreadLocal<>();
+    private static final ThreadLocal<@Nullable Binding> STOPPING = new ThreadLocal<>();
 
     /** Null once the binding is over. Racy: a binding that is over does nothing when it is called. */
     @Nullable
@@ -35,6 +37,25 @@ final class Enclosure extends Staged {
     /** Whether the lease or the consumer has won, so that the stop action has run or will. */
     volatile boolean doomed;
 
+    /** The thread that is subscribing to the work, and the one that is failing the consumer. Racy hints. */
+    @Nullable
+    Thread subscriber;
+
+    @Nullable
+    Thread teller;
+
+    /** What {@link CancelWait} goes by. They are written before `stopped`, or before the start. */
+    boolean entered;
+
+    boolean sentCancelAway;
+    boolean postedNotice;
+
+    /** When the binding was over, or zero. The clock is read only if another was nested in it. */
+    volatile long overAt;
+
+    /** The binding, for the sake of its discard hook, as long as anything else refers to it. */
+    private volatile @Nullable WeakReference<Binding> lasting;
+
     private volatile @Nullable Thread stopper;
     private volatile boolean stopped;
     private volatile @Nullable List<Runnable> waiting;
@@ -46,11 +67,24 @@ final class Enclosure extends Staged {
     /** A stretch of one thread's work in which new bindings are nested in this one. */
     private static final class Scope implements Registration {
         final Enclosure enclosure;
+        final Binding binding;
+        final @Nullable Pipeline pipeline;
         final @Nullable Scope around = SCOPE.get();
         private boolean closed;
 
-        Scope(Enclosure enclosure) {
+        Scope(Enclosure enclosure, Binding binding, @Nullable Pipeline pipeline) {
             this.enclosure = enclosure;
+            this.binding = binding;
+            this.pipeline = pipeline;
+        }
+
+        /** A stream's source can go on subscribing after it has been stopped, until a late cancel reaches it. */
+        boolean isInConsumer() {
+            if (pipeline != null && pipeline.isEmitting()) {
+                return true;
+            }
+            return enclosure.binding == null
+                    && (pipeline == null || !enclosure.doomed || enclosure.teller == Thread.currentThread());
         }
 
         @Override
@@ -59,24 +93,64 @@ final class Enclosure extends Staged {
                 return false;
             }
             closed = true;
+            enclosure.subscriber = null;
             SCOPE.set(around);
             return true;
         }
     }
 
-    Registration enter() {
-        Scope scope = new Scope(this);
+    Registration enter(Binding owner, @Nullable Pipeline pipeline) {
+        Scope scope = new Scope(this, owner, pipeline);
+        entered = true;
+        subscriber = Thread.currentThread();
         SCOPE.set(scope);
         return scope;
     }
 
     /** The innermost scope's enclosure, passing over those whose consumers are reacting to their outcome. */
-    static @Nullable Enclosure ofThisThread() {
+    static @Nullable Enclosure admitOnThisThread() {
         Scope scope = SCOPE.get();
-        while (scope != null && scope.enclosure.binding == null) {
+        while (scope != null && scope.isInConsumer()) {
             scope = scope.around;
         }
-        return scope == null ? null : scope.enclosure;
+        return scope == null ? null : scope.enclosure.admit(scope.binding);
+    }
+
+    /** Notes that something is nested in this enclosure of that binding. */
+    Enclosure admit(Binding owner) {
+        if (lasting == null) {
+            lasting = new WeakReference<>(owner);
+        }
+        return this;
+    }
+
+    @Nullable
+    Binding lastingBinding() {
+        WeakReference<Binding> reference = lasting;
+        return reference == null ? null : reference.get();
+    }
+
+    void letGo() {
+        if (lasting != null) {
+            overAt = CancelWait.now() | 1;
+        }
+        binding = null;
+    }
+
+    /** The binding whose stop action is running on this thread, innermost first. */
+    static @Nullable Binding stoppingHere() {
+        return STOPPING.get();
+    }
+
+    boolean isEnding() {
+        Binding open = binding;
+        return open != null && !open.lease().isActive();
+    }
+
+    List<Enclosure> andAround() {
+        List<Enclosure> all = new ArrayList<>(around());
+        all.add(this);
+        return all;
     }
 
     /** The enclosures around this one, outermost first, as far as the nearest whose work has been stopped. */
@@ -95,15 +169,21 @@ final class Enclosure extends Staged {
         return found;
     }
 
-    void runStopAction(@Nullable Runnable action) {
+    void runStopAction(Binding owner, @Nullable Runnable action, @Nullable Pipeline pipeline) {
+        Binding before = STOPPING.get();
         stopper = Thread.currentThread();
         try {
+            STOPPING.set(owner);
             if (action != null) {
                 Reporting.run(action);
+            }
+            if (pipeline != null) {
+                Reporting.run(() -> CancelWait.workStopped(owner, this, pipeline));
             }
         } finally {
             stopped = true;
             stopper = null;
+            STOPPING.set(before);
         }
         if (waiting != null) {
             takeWaiting().forEach(Reporting::run);
