@@ -3,12 +3,15 @@ package dev.lease.jdk;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
+import dev.lease.Lease;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
-import dev.lease.Registration;
+import dev.lease.spi.BlockingRun;
+import dev.lease.spi.Cancellations;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RunnableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -16,67 +19,104 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code LeaseFutures.blocking} puts in an executor's queue. To a pool it is a future, as a submitted task is. */
-final class BlockingTask<T extends @Nullable Object> implements LeasedTask, RunnableFuture<T> {
+final class BlockingTask<T extends @Nullable Object> implements LeasedTask, RunnableFuture<T>, BlockingRun.Receiver<T> {
     private final CancellableLease child;
     private final BoundFuture<T> result;
     private final LeaseTask<? extends T> task;
+    private final Executor executor;
     private final Consumer<? super T> discard;
+    private final BlockingRun<T> run;
     private volatile @Nullable ServiceShutdown service;
 
-    private BlockingTask(CancellableLease child, LeaseTask<? extends T> task, Consumer<? super T> discard) {
+    /** The interrupt that the task gave up on, which its lease did not send. Touched only by the task's thread. */
+    private @Nullable InterruptedException interruption;
+
+    private boolean cancelledByInterrupt;
+
+    private BlockingTask(
+            CancellableLease child, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
         this.child = child;
-        this.result = BoundFuture.owning(child);
-        this.task = task;
+        this.task = requireNonNull(task, "task");
+        this.executor = requireNonNull(executor, "executor");
         this.discard = discard;
+        this.result = BoundFuture.owning(child);
+        this.run = new BlockingRun<T>(result.binding, this::call, this);
     }
 
     static <T extends @Nullable Object> CompletableFuture<T> submit(
             CancellableLease child, LeaseTask<? extends T> task, Executor executor, Consumer<? super T> discard) {
-        requireNonNull(task, "task");
-        requireNonNull(executor, "executor");
-        BlockingTask<T> queued = new BlockingTask<>(child, task, requireNonNull(discard, "discard"));
+        BlockingTask<T> queued = new BlockingTask<>(child, task, executor, discard);
+        queued.result.releaseBy(discard);
         if (queued.result.binding.start()) {
-            try {
-                executor.execute(queued);
-            } catch (Throwable rejection) {
-                queued.result.fail(rejection);
-            }
+            queued.enqueue();
         }
         return queued.result;
     }
 
+    private void enqueue() {
+        run.submit(same -> {
+            executor.execute(this);
+            return null;
+        });
+        if (executor instanceof ExecutorService pool) {
+            run.whileQueued(() -> {
+                if (pool.isTerminated()) {
+                    executorStopped();
+                }
+            });
+        }
+    }
+
     @Override
     public void run() {
-        if (result.binding.check()) {
-            T value;
-            try (Registration stay = child.makeCurrent()) {
-                value = call();
-            } catch (InterruptedException interrupt) {
-                if (result.binding.check() && result.binding.cancel(Reason.CANCELLED, interrupt)) {
-                    result.completeExceptionally(interrupt);
-                }
-                Thread.currentThread().interrupt(); // it was meant for the executor's thread
-                return;
-            } catch (Throwable error) {
-                result.fail(error);
-                return;
+        run.run();
+        InterruptedException interrupt = interruption;
+        if (interrupt != null) {
+            interruption = null;
+            if (cancelledByInterrupt) {
+                result.completeExceptionally(interrupt);
             }
-            if (!result.trySucceed(value)) {
-                LateOutcomes.<T>discard(value, discard);
-            }
+            Thread.currentThread().interrupt(); // it was meant for the executor's thread
         }
     }
 
     /** A task that shutdownNow interrupts may finish before anything else has told it why. */
-    private T call() throws Exception {
+    private T call(Lease lease) throws Exception {
         try {
-            return task.call(child);
+            return task.call(lease);
+        } catch (InterruptedException interrupt) {
+            interruption = interrupt;
+            if (executor instanceof ExecutorService pool && pool.isShutdown()) {
+                child.cancel(Reason.SHUTDOWN, interrupt);
+            } else {
+                cancelledByInterrupt = result.binding.check() && result.binding.cancel(Reason.CANCELLED, interrupt);
+            }
+            throw interrupt;
         } finally {
             ServiceShutdown shutdown = service;
             if (shutdown != null && shutdown.isStopping()) {
                 executorStopped();
             }
         }
+    }
+
+    @Override
+    public void succeeded(T value) {
+        if (!result.complete(value)) {
+            discarded(value);
+        }
+    }
+
+    @Override
+    public void failed(Throwable error) {
+        if (!result.completeExceptionally(error)) {
+            Cancellations.reportUnlessProvoked(error);
+        }
+    }
+
+    @Override
+    public void discarded(T value) {
+        LateOutcomes.<T>discard(value, discard, result.binding);
     }
 
     @Override

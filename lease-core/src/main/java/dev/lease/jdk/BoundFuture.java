@@ -29,6 +29,9 @@ class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T> {
 
     final Binding binding;
 
+    /** Set before the future is handed out. */
+    boolean hasHook;
+
     BoundFuture(Lease lease, @Nullable CancellableLease owned) {
         binding = owned == null
                 ? Binding.observing(lease, this::completeExceptionally)
@@ -47,6 +50,7 @@ class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T> {
     static <T extends @Nullable Object> CompletableFuture<T> bind(
             Lease lease, CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard) {
         BoundFuture<T> result = observing(lease);
+        result.releaseBy(discard);
         result.follow(stage, owned, discard);
         result.binding.start();
         return result;
@@ -59,8 +63,9 @@ class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T> {
         requireNonNull(work, "work");
         requireNonNull(discard, "discard");
         BoundFuture<T> result = owning(child);
+        result.releaseBy(discard);
         if (result.binding.start()) {
-            try {
+            try (Registration nested = result.binding.enclose()) {
                 result.follow(requireNonNull(work.apply(child), "the work returned null"), true, discard);
             } catch (Throwable error) {
                 result.fail(error);
@@ -87,8 +92,17 @@ class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T> {
         return done;
     }
 
+    /** Gives the bindings nested in this one its hook, if it has one. */
+    final void releaseBy(Consumer<? super T> discard) {
+        hasHook = requireNonNull(discard, "discard") != LateOutcomes.DROP;
+        LateOutcomes.offer(discard, binding);
+    }
+
     private void follow(CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard) {
-        Stages.<T>follow(stage, owned, discard, binding::onStop, this::trySucceed, this::tryFail);
+        boolean shared = Stages.isShared(stage, owned, discard);
+        Stages.lendHook(stage, discard);
+        Consumer<T> late = shared ? null : value -> LateOutcomes.<T>discard(value, discard, binding);
+        Stages.<T>follow(stage, owned, late, binding::onStop, this::trySucceed, this::tryFail);
     }
 
     void fail(Throwable error) {

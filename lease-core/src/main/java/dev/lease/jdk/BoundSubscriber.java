@@ -5,17 +5,20 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
+import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
-import dev.lease.spi.SignalGate;
+import dev.lease.spi.Pipeline;
+import dev.lease.spi.SerialGate;
 import java.util.concurrent.Flow;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Stands between a source and its subscriber for one subscription under a lease. */
-class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription {
+class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription, Pipeline {
     /*
      * The binding picks the one terminal signal, and the gate keeps it from overlapping onSubscribe or an item.
      *
@@ -29,10 +32,13 @@ class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription {
 
     private final Flow.Subscriber<? super T> subscriber;
     private final Consumer<? super T> discard;
-    private final SignalGate gate = new SignalGate();
+    private final SerialGate gate = new SerialGate();
     private final AtomicLong demand = new AtomicLong();
     private final AtomicInteger turns = new AtomicInteger(1);
     private volatile Flow.@Nullable Subscription source;
+
+    /** Set before the binding starts. */
+    private boolean afterHop;
 
     /** Ends the lease with the subscription if it is passed again as {@code owned}. */
     BoundSubscriber(
@@ -58,7 +64,44 @@ class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription {
                 gate.exit();
             }
         }
+        binding.within(this);
+        LateOutcomes.offer(discard, binding);
         return binding.start();
+    }
+
+    /**
+     * Subscribes to the source that the function makes, unless the lease has ended or the subscriber cancels first.
+     *
+     * @param assembler the {@link #threadId} of the thread that made the publisher
+     */
+    final void start(Function<? super Lease, ? extends Flow.Publisher<? extends T>> work, long assembler) {
+        afterHop = threadId() != assembler;
+        if (open()) {
+            try (Registration nested = binding.enclose()) {
+                Flow.Publisher<? extends T> made =
+                        requireNonNull(work.apply(binding.lease()), "the work returned null");
+                if (binding.check()) {
+                    made.subscribe(this);
+                }
+            } catch (Throwable error) {
+                onError(error);
+            }
+        }
+    }
+
+    @SuppressWarnings("deprecation") // Thread.threadId came with Java 19
+    static long threadId() {
+        return Thread.currentThread().getId();
+    }
+
+    @Override
+    public Downstream downstream() {
+        return afterHop ? Downstream.OPERATORS_AFTER_HOP : Downstream.OPERATORS;
+    }
+
+    @Override
+    public final boolean isEmitting() {
+        return gate.isEmitting();
     }
 
     /** Cancels the source and fails the subscriber, unless the subscription is over or the lease has ended. */
@@ -87,8 +130,8 @@ class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription {
     @Override
     public final void onNext(T item) {
         requireNonNull(item, "item");
-        if (!binding.check() || !gate.enter()) {
-            LateOutcomes.<T>discard(item, discard);
+        if (!binding.isOpen() || !gate.enter()) {
+            LateOutcomes.<T>discard(item, discard, binding);
             return;
         }
         try {

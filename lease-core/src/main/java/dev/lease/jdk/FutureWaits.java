@@ -19,12 +19,14 @@ final class FutureWaits {
     static <T extends @Nullable Object> T awaitStage(
             Lease lease, CompletionStage<? extends T> stage, boolean owned, Consumer<? super T> discard)
             throws InterruptedException {
+        boolean shared = Stages.isShared(stage, owned, discard);
         BlockingResult<T> result = new BlockingResult<>(lease);
+        Stages.lendHook(stage, discard);
         boolean interrupted = Thread.currentThread().isInterrupted();
         Stages.<T>follow(
                 stage,
                 owned,
-                discard,
+                shared ? null : discard,
                 result::onStop,
                 value -> !interrupted && result.succeed(value),
                 error -> !interrupted && result.fail(error));

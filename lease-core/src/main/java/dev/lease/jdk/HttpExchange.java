@@ -149,13 +149,18 @@ final class HttpExchange<T extends @Nullable Object> implements BodyHandler<T> {
         private final BodySubscriber<T> subscriber;
 
         Body(Lease lease, BodySubscriber<T> subscriber) {
-            super(lease, null, subscriber, LateOutcomes.DROP);
+            super(lease, null, subscriber, buffers -> {});
             this.subscriber = subscriber;
         }
 
         @Override
         public CompletionStage<T> getBody() {
             return subscriber.getBody();
+        }
+
+        @Override
+        public Downstream downstream() {
+            return Downstream.FINAL;
         }
 
         @Override

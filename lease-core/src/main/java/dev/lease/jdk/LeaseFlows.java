@@ -17,6 +17,10 @@ import java.util.function.Function;
  * dev.lease.LeaseEndedException}, whatever its demand. Under an ended lease the source is not subscribed. Signals to the
  * subscriber are serial, and so are requests to the source; but {@code cancel} may reach the source while a request is
  * running, from the thread that ends the lease.
+ *
+ * <p>If one ending stops several bindings of a chain, the outermost decides, and those inside it are cancelled and not
+ * failed. A binding without a discard hook passes a late item to the nearest hook further out, as those of {@link
+ * LeaseFutures} do.
  */
 public final class LeaseFlows {
     private LeaseFlows() {}
@@ -45,7 +49,8 @@ public final class LeaseFlows {
         requireNonNull(lease, "lease");
         requireNonNull(source, "source");
         requireNonNull(discard, "discard");
-        return subscriber -> subscribe(new BoundSubscriber<T>(lease, null, subscriber, discard), unused -> source);
+        long assembler = BoundSubscriber.threadId();
+        return subscriber -> new BoundSubscriber<T>(lease, null, subscriber, discard).start(same -> source, assembler);
     }
 
     /**
@@ -148,25 +153,11 @@ public final class LeaseFlows {
         requireNonNull(parent, "parent");
         requireNonNull(work, "work");
         requireNonNull(discard, "discard");
+        long assembler = BoundSubscriber.threadId();
         return subscriber -> {
             requireNonNull(subscriber, "subscriber");
             CancellableLease child = derive.apply(parent);
-            subscribe(new BoundSubscriber<T>(child, child, subscriber, discard), work);
+            new BoundSubscriber<T>(child, child, subscriber, discard).start(work, assembler);
         };
-    }
-
-    private static <T> void subscribe(
-            BoundSubscriber<T> bound, Function<? super Lease, ? extends Flow.Publisher<? extends T>> work) {
-        if (bound.open()) {
-            try {
-                Flow.Publisher<? extends T> source =
-                        requireNonNull(work.apply(bound.binding.lease()), "the work returned null");
-                if (bound.binding.check()) {
-                    source.subscribe(bound);
-                }
-            } catch (Throwable error) {
-                bound.onError(error);
-            }
-        }
     }
 }

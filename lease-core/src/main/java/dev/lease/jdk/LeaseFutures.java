@@ -30,8 +30,12 @@ import org.jspecify.annotations.Nullable;
  * the work is shared.
  *
  * <p>The caller's lease is never ended from here. A {@code timeout} counts from the call, and never outlasts the
- * caller's deadline. A {@code discard} hook receives a non-null value that came too late to be delivered, and what it
- * throws goes to {@code LeaseErrors}.
+ * caller's deadline.
+ *
+ * <p>A {@code discard} hook receives a value that came too late to be delivered. What it throws goes to {@code
+ * LeaseErrors}, except a {@link NullPointerException} for a value that is null. Work that is not shared and has no hook
+ * passes such a value to the nearest hook further out, which may ignore it by throwing {@link ClassCastException}, as a
+ * lambda for another type does.
  */
 public final class LeaseFutures {
     private LeaseFutures() {}

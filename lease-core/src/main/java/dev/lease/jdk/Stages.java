@@ -14,20 +14,22 @@ import org.jspecify.annotations.Nullable;
 final class Stages {
     private Stages() {}
 
-    /** Offers a stage's outcome to a consumer, which says whether it took it. */
+    /**
+     * Offers a stage's outcome to a consumer, which says whether it took it. A value that it refuses goes to {@code late},
+     * which is null if the stage is shared and its value is others' too.
+     */
     @SuppressWarnings("unchecked") // anyOf forgets the type
     static <T extends @Nullable Object> void follow(
             CompletionStage<? extends T> stage,
             boolean owned,
-            Consumer<? super T> discard,
+            @Nullable Consumer<? super T> late,
             Consumer<Runnable> onStop,
             Predicate<T> succeed,
             Predicate<Throwable> fail) {
-        CompletionStage<? extends T> source = requireNonNull(stage, "stage");
-        boolean shared = requireNonNull(discard, "discard") == LateOutcomes.DROP && !owned;
+        CompletionStage<? extends T> source = stage;
         if (owned) {
             onStop.accept(() -> cancel(stage));
-        } else if (shared && stage instanceof CompletableFuture<?> future) {
+        } else if (late == null && stage instanceof CompletableFuture<?> future) {
             // A callback cannot be removed from a future, but anyOf unlinks itself from the one that lost.
             CompletableFuture<Boolean> givenUp = new CompletableFuture<>();
             source = (CompletionStage<? extends T>) CompletableFuture.anyOf(future, givenUp);
@@ -35,17 +37,30 @@ final class Stages {
         }
         var unused = source.handle((value, error) -> {
             if (error == null) {
-                if (!succeed.test(value)) {
-                    LateOutcomes.<T>discard(value, discard);
+                if (!succeed.test(value) && late != null) {
+                    LateOutcomes.<T>discard(value, late);
                 }
             } else {
                 Throwable failure = unwrap(error, CompletionException.class);
-                if (!fail.test(failure) && !shared) {
+                if (!fail.test(failure) && late != null) {
                     Cancellations.reportUnlessProvoked(failure);
                 }
             }
             return null;
         });
+    }
+
+    /** Whether the work is others' too. A caller who will release its value says that it is not. */
+    static boolean isShared(CompletionStage<?> stage, boolean owned, Consumer<?> discard) {
+        requireNonNull(stage, "stage");
+        return requireNonNull(discard, "discard") == LateOutcomes.DROP && !owned;
+    }
+
+    /** One of our own futures has failed by the time its work returns too late, so that value needs the hook directly. */
+    static void lendHook(CompletionStage<?> stage, Consumer<?> discard) {
+        if (stage instanceof BoundFuture<?> bound && !bound.hasHook) {
+            LateOutcomes.offer(discard, bound.binding);
+        }
     }
 
     private static void cancel(CompletionStage<?> stage) {

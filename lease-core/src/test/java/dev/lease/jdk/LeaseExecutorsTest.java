@@ -303,4 +303,21 @@ class LeaseExecutorsTest {
             }
         }
     }
+
+    @Test
+    void blockingWorkHearsOfShutdownNowOnABarePool(Lease lease) throws Exception {
+        CountDownLatch started = new CountDownLatch(1);
+        Future<?> running = LeaseFutures.blocking(
+                lease,
+                own -> {
+                    started.countDown();
+                    return own.await();
+                },
+                pool);
+        await(started);
+        Future<?> queued = LeaseFutures.blocking(lease, own -> "ran", pool);
+        pool.shutdownNow();
+        assertFailsAs(Reason.SHUTDOWN, running);
+        assertFailsAs(Reason.SHUTDOWN, queued);
+    }
 }

@@ -13,8 +13,10 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.LeaseClock;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.Registration;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
@@ -215,6 +217,77 @@ class LeaseFlowsTest {
             resultOf(producer);
             assertFailsAs(Reason.CANCELLED, subscriber.terminal);
             assertEquals(0, publisher.getNumberOfSubscribers());
+        }
+    }
+
+    /** Subscribes again whenever the source fails, up to a limit. */
+    private static Flow.Publisher<String> retrying(Flow.Publisher<String> source, AtomicInteger failures) {
+        return subscriber -> source.subscribe(new Flow.Subscriber<String>() {
+            @Override
+            public void onSubscribe(Flow.Subscription subscription) {
+                if (failures.get() == 0) {
+                    subscriber.onSubscribe(subscription);
+                }
+            }
+
+            @Override
+            public void onNext(String item) {
+                subscriber.onNext(item);
+            }
+
+            @Override
+            public void onError(Throwable error) {
+                if (failures.incrementAndGet() < 10) {
+                    source.subscribe(this);
+                }
+            }
+
+            @Override
+            public void onComplete() {
+                subscriber.onComplete();
+            }
+        });
+    }
+
+    @Test
+    void theOutermostBindingDecidesAndItsHookGetsWhatAnInnerOneHasLeft(CancellableLease application) {
+        AtomicInteger failures = new AtomicInteger();
+        List<String> discarded = new ArrayList<>();
+        Flow.Publisher<String> inner = retrying(LeaseFlows.bind(application, source), failures);
+        RecordingSubscriber<String> subscriber =
+                RecordingSubscriber.of(LeaseFlows.bind(application.withCancel(), inner, discarded::add));
+        source.answer();
+        application.cancel();
+        source.subscriber.onNext("late");
+
+        assertFailsAs(Reason.CANCELLED, subscriber.terminal);
+        assertEquals(0, failures.get());
+        assertEquals(1, source.cancels.get());
+        assertEquals(List.of("late"), discarded);
+    }
+
+    @Test
+    void anItemDoesNotReadTheClock() {
+        AtomicInteger readings = new AtomicInteger();
+        LeaseClock counting = new LeaseClock() {
+            @Override
+            public long nanoTime() {
+                return readings.incrementAndGet();
+            }
+
+            @Override
+            public Registration schedule(long dueNanoTime, Runnable task) {
+                return () -> true;
+            }
+        };
+        try (CancellableLease lease = Lease.background(counting).withTimeout(SECOND)) {
+            RecordingSubscriber<String> subscriber = RecordingSubscriber.of(LeaseFlows.bind(lease, source));
+            source.answer();
+            subscriber.subscription.request(1);
+            int before = readings.get();
+            source.subscriber.onNext("item");
+            assertEquals(before, readings.get());
+            assertEquals(List.of("item"), subscriber.items);
         }
     }
 }

@@ -271,7 +271,7 @@ class LeaseHttpClientTest {
         assertEquals(List.of(), timeoutsIn(server.accept().readHead()));
         Future<?> huge = http.sendAsync(
                 root.withTimeout(Duration.ofSeconds(Long.MAX_VALUE)), request, BodyHandlers.discarding());
-        assertTrue(timeoutsIn(server.accept().readHead()).get(0).toDays() > 36_500);
+        assertEquals(24, timeoutsIn(server.accept().readHead()).get(0).toDays());
         unlimited.cancel(true);
         huge.cancel(true);
     }
