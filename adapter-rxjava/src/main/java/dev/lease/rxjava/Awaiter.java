@@ -3,9 +3,13 @@ package dev.lease.rxjava;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
+import dev.lease.Registration;
 import dev.lease.spi.BlockingResult;
+import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.CompletableObserver;
+import io.reactivex.rxjava3.core.Maybe;
 import io.reactivex.rxjava3.core.MaybeObserver;
+import io.reactivex.rxjava3.core.Single;
 import io.reactivex.rxjava3.core.SingleObserver;
 import io.reactivex.rxjava3.disposables.Disposable;
 import io.reactivex.rxjava3.functions.Consumer;
@@ -22,16 +26,31 @@ final class Awaiter<T> implements SingleObserver<T>, MaybeObserver<T>, Completab
         this.result = new BlockingResult<>(lease);
     }
 
-    static <T> Optional<T> await(
+    static <T> T await(Lease lease, Single<T> source, Consumer<? super T> discard) throws InterruptedException {
+        Single<T> bound = BoundSingle.of(Terms.observing(lease, null), same -> source, discard);
+        return Awaiter.<T>waitFor(lease, bound::subscribe, discard).orElseThrow();
+    }
+
+    static <T> Optional<T> await(Lease lease, Maybe<T> source, Consumer<? super T> discard)
+            throws InterruptedException {
+        Maybe<T> bound = BoundMaybe.of(Terms.observing(lease, null), same -> source, discard);
+        return Awaiter.<T>waitFor(lease, bound::subscribe, discard);
+    }
+
+    static void await(Lease lease, Completable source) throws InterruptedException {
+        Completable bound = BoundCompletable.of(Terms.observing(lease, null), same -> source);
+        Awaiter.<Object>waitFor(lease, bound::subscribe, Leftovers.IGNORE);
+    }
+
+    /** The function subscribes to a bound source, whose run sorts out what comes late and what is nested. */
+    private static <T> Optional<T> waitFor(
             Lease lease, java.util.function.Consumer<Awaiter<T>> subscribe, Consumer<? super T> discard)
             throws InterruptedException {
         requireThreadMayBlock();
         Awaiter<T> awaiter = new Awaiter<>(lease, discard);
         if (awaiter.result.start()) {
-            try {
+            try (Registration nested = awaiter.result.enclose()) {
                 subscribe.accept(awaiter);
-            } catch (RuntimeException | Error broken) {
-                awaiter.onError(broken);
             }
         }
         return awaiter.result.await();
@@ -59,7 +78,7 @@ final class Awaiter<T> implements SingleObserver<T>, MaybeObserver<T>, Completab
 
     @Override
     public void onSubscribe(Disposable upstream) {
-        result.onStop(() -> EndingQueue.execute(result.lease(), upstream::dispose));
+        result.onStop(upstream::dispose);
     }
 
     @Override

@@ -30,12 +30,18 @@ final class BoundCompletable extends Completable {
         run.start(work);
     }
 
-    private static final class CompletableRun extends Run<CompletableSource, Object> implements CompletableObserver {
+    private static final class CompletableRun extends SourceRun<CompletableSource, Object>
+            implements CompletableObserver {
         private final CompletableObserver downstream;
 
         CompletableRun(CompletableObserver downstream, Terms terms) {
             super(terms, Leftovers.IGNORE);
             this.downstream = downstream;
+        }
+
+        @Override
+        Object consumer() {
+            return downstream;
         }
 
         @Override

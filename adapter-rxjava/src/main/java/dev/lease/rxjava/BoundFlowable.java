@@ -53,13 +53,18 @@ final class BoundFlowable<T> extends Flowable<T> {
         }
 
         @Override
+        Object consumer() {
+            return downstream;
+        }
+
+        @Override
         void subscribeTo(Publisher<? extends T> source) {
             source.subscribe(this);
         }
 
         @Override
         public void onSubscribe(Subscription subscription) {
-            stopWith(subscription::cancel);
+            stopWith(subscription, subscription::cancel);
             upstream = subscription;
             passOnEarlyDemand(subscription);
         }

@@ -39,12 +39,17 @@ final class BoundMaybe<T> extends Maybe<T> {
         run.start(work);
     }
 
-    private static final class MaybeRun<T> extends Run<MaybeSource<? extends T>, T> implements MaybeObserver<T> {
+    private static final class MaybeRun<T> extends SourceRun<MaybeSource<? extends T>, T> implements MaybeObserver<T> {
         private final MaybeObserver<? super T> downstream;
 
         MaybeRun(MaybeObserver<? super T> downstream, Terms terms, Consumer<? super T> discard) {
             super(terms, discard);
             this.downstream = downstream;
+        }
+
+        @Override
+        Object consumer() {
+            return downstream;
         }
 
         @Override

@@ -49,6 +49,11 @@ final class BoundObservable<T> extends Observable<T> {
         }
 
         @Override
+        Object consumer() {
+            return downstream;
+        }
+
+        @Override
         void subscribeTo(ObservableSource<? extends T> source) {
             source.subscribe(this);
         }

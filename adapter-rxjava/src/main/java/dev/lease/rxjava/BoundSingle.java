@@ -39,12 +39,18 @@ final class BoundSingle<T> extends Single<T> {
         run.start(work);
     }
 
-    private static final class SingleRun<T> extends Run<SingleSource<? extends T>, T> implements SingleObserver<T> {
+    private static final class SingleRun<T> extends SourceRun<SingleSource<? extends T>, T>
+            implements SingleObserver<T> {
         private final SingleObserver<? super T> downstream;
 
         SingleRun(SingleObserver<? super T> downstream, Terms terms, Consumer<? super T> discard) {
             super(terms, discard);
             this.downstream = downstream;
+        }
+
+        @Override
+        Object consumer() {
+            return downstream;
         }
 
         @Override

@@ -2,21 +2,20 @@ package dev.lease.rxjava;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lease.Ending;
 import dev.lease.Lease;
-import dev.lease.LeaseEndedException;
 import dev.lease.jdk.RetryPolicy;
-import dev.lease.spi.Cancellations;
+import dev.lease.spi.LastFailure;
 import io.reactivex.rxjava3.core.Flowable;
+import io.reactivex.rxjava3.core.Notification;
 import io.reactivex.rxjava3.core.Observable;
 import io.reactivex.rxjava3.core.Single;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Turns the failures that {@code retryWhen} offers into its signals: an item to try again, an error to give up. That
- * error crosses {@code flatMapSingle} as an item, because an error that meets a disposal there goes to the global handler.
+ * error stays an item until the last operator, because an error that meets a disposal in the others goes to the global
+ * handler. Giving up cancels them, as the end of the retry does.
  */
 record BudgetedRetry(Lease lease, RetryPolicy policy) {
     BudgetedRetry {
@@ -25,31 +24,39 @@ record BudgetedRetry(Lease lease, RetryPolicy policy) {
     }
 
     Flowable<?> signals(Flowable<? extends Throwable> failures) {
-        AtomicLong attempts = new AtomicLong();
-        return failures.flatMapSingle(failure ->
-                        afterFailure(attempts.incrementAndGet(), failure).materialize())
+        Attempts attempts = new Attempts(this);
+        return failures.flatMapSingle(attempts::afterFailure)
+                .doOnCancel(attempts.last::over)
                 .dematerialize(signal -> signal);
     }
 
     Observable<?> signals(Observable<? extends Throwable> failures) {
-        AtomicLong attempts = new AtomicLong();
-        return failures.flatMapSingle(failure ->
-                        afterFailure(attempts.incrementAndGet(), failure).materialize())
+        Attempts attempts = new Attempts(this);
+        return failures.flatMapSingle(attempts::afterFailure)
+                .doOnDispose(attempts.last::over)
                 .dematerialize(signal -> signal);
     }
 
-    private Single<Long> afterFailure(long attempts, Throwable failure) {
-        Optional<Duration> delay = policy.nextDelay(lease, attempts, failure);
-        if (delay.isPresent()) {
-            return RxLeases.sleep(lease, delay.get()).toSingleDefault(attempts);
+    /** One subscription's attempts. Their failures come one at a time. */
+    private static final class Attempts {
+        final LastFailure last = new LastFailure();
+        private final BudgetedRetry retry;
+        private long failed;
+
+        Attempts(BudgetedRetry retry) {
+            this.retry = retry;
         }
-        if (lease.isActive()) {
-            return Single.error(failure);
+
+        Single<Notification<Long>> afterFailure(Throwable failure) {
+            Optional<Duration> delay = retry.policy.nextDelay(retry.lease, ++failed, failure);
+            if (delay.isEmpty()) {
+                return Single.just(Notification.createOnError(last.givingUp(retry.lease, failure)));
+            }
+            last.retrying(failure);
+            return Handles.sleep(retry.lease, delay.get())
+                    .doOnError(last::addTo)
+                    .toSingleDefault(failed)
+                    .materialize();
         }
-        LeaseEndedException ended = Cancellations.exceptionOf(lease);
-        if (!Ending.find(failure).equals(lease.ending())) {
-            ended.addSuppressed(failure);
-        }
-        return Single.error(ended);
     }
 }

@@ -1,10 +1,8 @@
 package dev.lease.rxjava;
 
 import dev.lease.spi.Cancellations;
-import io.reactivex.rxjava3.exceptions.CompositeException;
 import io.reactivex.rxjava3.functions.Consumer;
 import io.reactivex.rxjava3.plugins.RxJavaPlugins;
-import java.util.List;
 
 /** What becomes of a value or an error that its consumer will not get. */
 final class Leftovers {
@@ -21,10 +19,22 @@ final class Leftovers {
         }
     }
 
+    /** The hook as a binding offers it to those nested in it, whose values it may refuse by failing to cast them. */
+    @SuppressWarnings("unchecked")
+    static java.util.function.Consumer<Object> forAnyType(Consumer<?> discard) {
+        return value -> {
+            try {
+                ((Consumer<Object>) discard).accept(value);
+            } catch (ClassCastException otherType) {
+                throw otherType;
+            } catch (Throwable error) {
+                RxJavaPlugins.onError(error);
+            }
+        };
+    }
+
     static void reportUnlessProvoked(Throwable error) {
-        List<Throwable> parts =
-                error instanceof CompositeException composite ? composite.getExceptions() : List.of(error);
-        if (!parts.stream().allMatch(Cancellations::isProvoked)) {
+        if (!Cancellations.isProvoked(error)) {
             RxJavaPlugins.onError(error);
         }
     }

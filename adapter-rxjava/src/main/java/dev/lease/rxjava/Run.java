@@ -1,46 +1,40 @@
 package dev.lease.rxjava;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.spi.Binding;
+import dev.lease.spi.Pipeline;
 import io.reactivex.rxjava3.core.Scheduler;
 import io.reactivex.rxjava3.disposables.Disposable;
 import io.reactivex.rxjava3.functions.Consumer;
-import io.reactivex.rxjava3.functions.Function;
-import org.jspecify.annotations.Nullable;
 
 /**
- * One subscription under a lease: the part that all five types share. It is the source's observer and the consumer's
- * handle.
+ * One subscription under a lease, as its consumer sees it: the handle, and the lease's error.
  *
- * @param <S> the source's type
- * @param <T> the type of its values
+ * @param <T> the type of the values
  */
-abstract class Run<S, T> implements Disposable {
+abstract class Run<T> implements Disposable, Pipeline {
     /*
-     * The Binding picks the winner among the source, the lease and the consumer. The consumer gets its handle before we
-     * listen to the lease, and we listen before we subscribe, so the ending can be delivered even if subscribing blocks.
+     * The Binding picks the winner among the work, the lease and the consumer. The consumer gets its handle before we
+     * listen to the lease, and we listen before the work starts, so the ending can be delivered even if starting blocks.
      *
      * A consumer may dispose after another party has won but before it has been told. RxJava sends an error for such a
      * consumer to the global handler, so `disposed` is read again at the last moment.
-     *
-     * The source's own handle is never passed on, so operator fusion cannot go around us.
      */
 
     final Binding binding;
-    private final @Nullable Scheduler endingScheduler;
+    private final Terms terms;
     private final Consumer<? super T> discard;
+    private final Thread subscriber = Thread.currentThread();
     private volatile boolean disposed;
 
     Run(Terms terms, Consumer<? super T> discard) {
-        this.endingScheduler = terms.endingScheduler();
+        this.terms = terms;
         this.discard = discard;
         this.binding = terms.newBinding(this::leaseWon);
     }
 
-    abstract void subscribeTo(S source);
+    /** The observer or subscriber that gets this run's signals. */
+    abstract Object consumer();
 
     abstract void signalError(Throwable error);
 
@@ -49,43 +43,25 @@ abstract class Run<S, T> implements Disposable {
         signal.run();
     }
 
-    /** Makes the source and subscribes to it, unless the run is over already. The consumer must have its handle. */
-    final void start(Function<? super Lease, ? extends S> work) {
-        if (binding.start()) {
-            try {
-                S source = requireNonNull(work.apply(binding.lease()), "the work returned null");
-                if (binding.isOpen()) {
-                    subscribeTo(source);
-                }
-            } catch (Throwable error) {
-                onError(error);
-            }
+    /** Starts to listen to the lease, and returns whether the work may start. The consumer must have its handle. */
+    final boolean open() {
+        binding.within(this);
+        if (discard != Leftovers.IGNORE) {
+            binding.onLateValue(Leftovers.forAnyType(discard));
         }
+        return binding.start();
     }
 
-    public final void onSubscribe(Disposable upstream) {
-        stopWith(upstream::dispose);
-    }
-
-    final void stopWith(Runnable cancellation) {
-        binding.onStop(() -> EndingQueue.execute(binding.lease(), cancellation));
-    }
-
-    public final void onError(Throwable error) {
-        if (finish()) {
-            signalError(error);
-        } else {
-            Leftovers.reportUnlessProvoked(error);
-        }
-    }
-
-    /** Returns whether the source's terminal signal is to be passed on. */
-    final boolean finish() {
-        return binding.finish() && !disposed;
+    final boolean isWanted() {
+        return !disposed;
     }
 
     final void discard(T value) {
-        Leftovers.discard(value, discard);
+        if (discard == Leftovers.IGNORE) {
+            binding.passOnLateValue(value);
+        } else {
+            Leftovers.discard(value, discard);
+        }
     }
 
     @Override
@@ -99,17 +75,37 @@ abstract class Run<S, T> implements Disposable {
         return !binding.isOpen();
     }
 
+    @Override
+    public final Downstream downstream() {
+        return Neighbours.downstreamOf(consumer(), terms.isAfterHop(subscriber));
+    }
+
     private void leaseWon(LeaseEndedException ended) {
-        Runnable signal = () -> {
-            if (!disposed) {
-                signalError(ended);
+        Scheduler scheduler = terms.endingScheduler();
+        betweenItems(() -> {
+            if (scheduler == null || !isScheduled(ended, scheduler)) {
+                fail(ended);
             }
-        };
-        if (endingScheduler == null) {
-            betweenItems(() -> EndingQueue.execute(binding.lease(), signal));
-        } else {
-            Scheduler scheduler = endingScheduler;
-            betweenItems(() -> scheduler.scheduleDirect(signal));
+        });
+    }
+
+    private boolean isScheduled(LeaseEndedException ended, Scheduler scheduler) {
+        ScheduledTask task = new ScheduledTask(() -> fail(ended));
+        try {
+            task.scheduleOn(scheduler);
+            return true;
+        } catch (RuntimeException rejection) {
+            if (task.hasStarted()) {
+                throw rejection;
+            }
+            ended.addSuppressed(rejection); // the wrong thread is better than no signal
+            return false;
+        }
+    }
+
+    private void fail(LeaseEndedException ended) {
+        if (!disposed) {
+            signalError(ended);
         }
     }
 }

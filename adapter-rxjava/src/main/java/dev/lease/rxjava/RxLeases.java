@@ -3,7 +3,6 @@ package dev.lease.rxjava;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
-import dev.lease.Deadline;
 import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseClock;
@@ -13,6 +12,7 @@ import dev.lease.Registration;
 import dev.lease.jdk.LeaseIterable;
 import dev.lease.jdk.LeaseProducer;
 import dev.lease.jdk.RetryPolicy;
+import dev.lease.spi.Binding;
 import dev.lease.spi.InterruptFence;
 import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.CompletableSource;
@@ -41,155 +41,138 @@ import org.reactivestreams.Subscription;
 /**
  * Bridges between leases and RxJava's five types.
  *
- * <p><b>{@code bind}</b> follows the caller's lease. Under an ended lease the source is not subscribed to. When the
- * lease ends, the source is disposed of and the consumer gets one {@link LeaseEndedException}, on the thread that
- * notices the end, or after the item that is being emitted.
+ * <p id="bind"><b>{@code bind}</b> follows the caller's lease, and never ends it. Under an ended lease the source is not
+ * subscribed to. When the lease ends, the source is disposed of and the consumer gets one {@link LeaseEndedException},
+ * whatever its demand, on the thread that notices the end or after the item that is being emitted. Under {@link
+ * Lease#background()} and without a discard hook, the result is the source itself.
  *
  * <p><b>{@code defer…}</b> also gives each subscription a child lease, which ends as {@code CANCELLED} if the consumer
- * disposes, and as {@code CLOSED} just before the source's terminal signal is passed on. What the function throws goes
- * to {@code onError}.
+ * disposes, and as {@code CLOSED} just before the source's terminal signal is passed on. A {@code timeout} counts
+ * from each subscription. What the function throws goes to {@code onError}.
  *
  * <p><b>{@code blocking…}</b> is {@code defer…} for a blocking task, for which the child is also {@link
  * Lease#current()}. The consumer is failed as soon as the child ends, when the task may still be running. The task is
  * never interrupted, whatever the scheduler, except by the twins whose names end in {@code Interruptibly}. No interrupt
  * of theirs outlasts the task, but it closes any channel that the task is using: see {@link InterruptFence}.
  *
- * <p>A value that the source emits too late goes to the {@code discard} hook, if there is one. An error that comes too
- * late goes to {@link RxJavaPlugins#onError}, unless the cancellation provoked it, and so does what the hook throws.
- * Null arguments throw {@link NullPointerException} at once.
+ * <p><b>Nesting.</b> If one ending stops several bindings of a chain, the outermost decides. Those inside it are
+ * disposed of and not failed, so a retry or a fallback between them does not run.
+ *
+ * <p><b>Leftovers.</b> A value that comes too late goes to the {@code discard} hook. A binding without one passes it to
+ * the nearest hook further out, which may ignore it by throwing {@link ClassCastException}, as a lambda for another type
+ * does. An error that comes too late goes to {@link RxJavaPlugins#onError}, unless the cancellation provoked it, and so
+ * does what the hook throws. Null arguments throw {@link NullPointerException} at once.
  */
 public final class RxLeases {
     private RxLeases() {}
 
     /**
-     * {@return the source, stopped when the lease ends and failing with its ending} The error needs no demand. Under
-     * {@link Lease#background()} it is the source itself.
+     * {@return the source, <a href="#bind">bound</a> to the lease}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
      */
     public static <T> Flowable<T> bind(Lease lease, Flowable<T> source) {
-        requireNonNull(source, "source");
-        return lease == Lease.background()
-                ? source
-                : BoundFlowable.of(Terms.observing(lease, null), same -> source, Leftovers.IGNORE);
+        return isTransparent(lease, source) ? source : bind(lease, source, Leftovers.IGNORE);
     }
 
     /**
      * {@return a {@link #bind(Lease, Flowable) bind} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Flowable<T> bind(Lease lease, Flowable<T> source, Consumer<? super T> discard) {
-        requireNonNull(source, "source");
-        return BoundFlowable.of(Terms.observing(lease, null), same -> source, discard);
+        return RxLeases.<T>boundTo(lease, discard).apply(source);
     }
 
     /**
-     * {@return the source, stopped when the lease ends and failing with its ending} Under {@link Lease#background()} it
-     * is the source itself.
+     * {@return the source, <a href="#bind">bound</a> to the lease}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
      */
     public static <T> Observable<T> bind(Lease lease, Observable<T> source) {
-        requireNonNull(source, "source");
-        return lease == Lease.background()
-                ? source
-                : BoundObservable.of(Terms.observing(lease, null), same -> source, Leftovers.IGNORE);
+        return isTransparent(lease, source) ? source : bind(lease, source, Leftovers.IGNORE);
     }
 
     /**
      * {@return a {@link #bind(Lease, Observable) bind} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Observable<T> bind(Lease lease, Observable<T> source, Consumer<? super T> discard) {
-        requireNonNull(source, "source");
-        return BoundObservable.of(Terms.observing(lease, null), same -> source, discard);
+        return RxLeases.<T>boundTo(lease, discard).apply(source);
     }
 
     /**
-     * {@return the source, stopped when the lease ends and failing with its ending} Under {@link Lease#background()} it
-     * is the source itself.
+     * {@return the source, <a href="#bind">bound</a> to the lease}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
      */
     public static <T> Single<T> bind(Lease lease, Single<T> source) {
-        requireNonNull(source, "source");
-        return lease == Lease.background()
-                ? source
-                : BoundSingle.of(Terms.observing(lease, null), same -> source, Leftovers.IGNORE);
+        return isTransparent(lease, source) ? source : bind(lease, source, Leftovers.IGNORE);
     }
 
     /**
      * {@return a {@link #bind(Lease, Single) bind} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Single<T> bind(Lease lease, Single<T> source, Consumer<? super T> discard) {
-        requireNonNull(source, "source");
-        return BoundSingle.of(Terms.observing(lease, null), same -> source, discard);
+        return RxLeases.<T>boundTo(lease, discard).apply(source);
     }
 
     /**
-     * {@return the source, stopped when the lease ends and failing with its ending} Under {@link Lease#background()} it
-     * is the source itself.
+     * {@return the source, <a href="#bind">bound</a> to the lease}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
      */
     public static <T> Maybe<T> bind(Lease lease, Maybe<T> source) {
-        requireNonNull(source, "source");
-        return lease == Lease.background()
-                ? source
-                : BoundMaybe.of(Terms.observing(lease, null), same -> source, Leftovers.IGNORE);
+        return isTransparent(lease, source) ? source : bind(lease, source, Leftovers.IGNORE);
     }
 
     /**
      * {@return a {@link #bind(Lease, Maybe) bind} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Maybe<T> bind(Lease lease, Maybe<T> source, Consumer<? super T> discard) {
-        requireNonNull(source, "source");
-        return BoundMaybe.of(Terms.observing(lease, null), same -> source, discard);
+        return RxLeases.<T>boundTo(lease, discard).apply(source);
     }
 
     /**
-     * {@return the source, stopped when the lease ends and failing with its ending} Under {@link Lease#background()} it
-     * is the source itself.
+     * {@return the source, <a href="#bind">bound</a> to the lease}
      *
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
      */
     public static Completable bind(Lease lease, Completable source) {
-        requireNonNull(source, "source");
-        return lease == Lease.background() ? source : BoundCompletable.of(Terms.observing(lease, null), same -> source);
+        return isTransparent(lease, source) ? source : boundTo(lease).apply(source);
     }
 
     /**
      * {@return {@code bind} for {@code compose}, on any of the five types}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      */
     public static <T> LeaseTransformer<T> boundTo(Lease lease) {
         return boundTo(lease, Leftovers.IGNORE);
@@ -199,8 +182,8 @@ public final class RxLeases {
      * {@return a {@link #boundTo(Lease) boundTo} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
-     * @param discard releases a value that came too late to be delivered
+     * @param lease the caller's lease
+     * @param discard releases a late value
      */
     public static <T> LeaseTransformer<T> boundTo(Lease lease, Consumer<? super T> discard) {
         return new LeaseTransformer<>(lease, null, discard);
@@ -208,11 +191,12 @@ public final class RxLeases {
 
     /**
      * {@return a {@link #boundTo(Lease) boundTo} that delivers the lease's error on a scheduler} The source is still
-     * stopped at once, by the thread that notices the end, and its own signals stay on their threads.
+     * stopped at once, by the thread that notices the end, and its own signals stay on their threads. If the scheduler
+     * rejects the error, that thread delivers it.
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
-     * @param scheduler where the lease's error is delivered; it must outlive the subscription
+     * @param lease the caller's lease
+     * @param scheduler where the lease's error is delivered
      */
     public static <T> LeaseTransformer<T> boundTo(Lease lease, Scheduler scheduler) {
         return boundTo(lease, scheduler, Leftovers.IGNORE);
@@ -222,9 +206,9 @@ public final class RxLeases {
      * {@return a {@link #boundTo(Lease, Scheduler) boundTo} with a scheduler and a discard hook}
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
-     * @param scheduler where the lease's error is delivered; it must outlive the subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param lease the caller's lease
+     * @param scheduler where the lease's error is delivered
+     * @param discard releases a late value
      */
     public static <T> LeaseTransformer<T> boundTo(Lease lease, Scheduler scheduler, Consumer<? super T> discard) {
         return new LeaseTransformer<>(lease, requireNonNull(scheduler, "scheduler"), discard);
@@ -234,7 +218,7 @@ public final class RxLeases {
      * {@return a {@code Flowable} that runs each subscription under a child lease of its own}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
      */
     public static <T> Flowable<T> deferFlowable(
@@ -246,9 +230,9 @@ public final class RxLeases {
      * {@return a {@link #deferFlowable(Lease, Function) deferFlowable} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Flowable<T> deferFlowable(
             Lease parent, Function<? super Lease, ? extends Publisher<? extends T>> work, Consumer<? super T> discard) {
@@ -259,8 +243,8 @@ public final class RxLeases {
      * {@return a {@link #deferFlowable(Lease, Function) deferFlowable} whose child has a timeout}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
      */
     public static <T> Flowable<T> deferFlowable(
@@ -272,10 +256,10 @@ public final class RxLeases {
      * {@return a {@link #deferFlowable(Lease, Function) deferFlowable} with a timeout and a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Flowable<T> deferFlowable(
             Lease parent,
@@ -289,7 +273,7 @@ public final class RxLeases {
      * {@return an {@code Observable} that runs each subscription under a child lease of its own}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
      */
     public static <T> Observable<T> deferObservable(
@@ -301,9 +285,9 @@ public final class RxLeases {
      * {@return a {@link #deferObservable(Lease, Function) deferObservable} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Observable<T> deferObservable(
             Lease parent,
@@ -316,8 +300,8 @@ public final class RxLeases {
      * {@return a {@link #deferObservable(Lease, Function) deferObservable} whose child has a timeout}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
      */
     public static <T> Observable<T> deferObservable(
@@ -329,10 +313,10 @@ public final class RxLeases {
      * {@return a {@link #deferObservable(Lease, Function) deferObservable} with a timeout and a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Observable<T> deferObservable(
             Lease parent,
@@ -346,7 +330,7 @@ public final class RxLeases {
      * {@return a {@code Single} that runs each subscription under a child lease of its own}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
      */
     public static <T> Single<T> deferSingle(
@@ -358,9 +342,9 @@ public final class RxLeases {
      * {@return a {@link #deferSingle(Lease, Function) deferSingle} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Single<T> deferSingle(
             Lease parent,
@@ -373,8 +357,8 @@ public final class RxLeases {
      * {@return a {@link #deferSingle(Lease, Function) deferSingle} whose child has a timeout}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
      */
     public static <T> Single<T> deferSingle(
@@ -386,10 +370,10 @@ public final class RxLeases {
      * {@return a {@link #deferSingle(Lease, Function) deferSingle} with a timeout and a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Single<T> deferSingle(
             Lease parent,
@@ -403,7 +387,7 @@ public final class RxLeases {
      * {@return a {@code Maybe} that runs each subscription under a child lease of its own}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
      */
     public static <T> Maybe<T> deferMaybe(
@@ -415,9 +399,9 @@ public final class RxLeases {
      * {@return a {@link #deferMaybe(Lease, Function) deferMaybe} with a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Maybe<T> deferMaybe(
             Lease parent,
@@ -430,8 +414,8 @@ public final class RxLeases {
      * {@return a {@link #deferMaybe(Lease, Function) deferMaybe} whose child has a timeout}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
      */
     public static <T> Maybe<T> deferMaybe(
@@ -443,10 +427,10 @@ public final class RxLeases {
      * {@return a {@link #deferMaybe(Lease, Function) deferMaybe} with a timeout and a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Maybe<T> deferMaybe(
             Lease parent,
@@ -459,7 +443,7 @@ public final class RxLeases {
     /**
      * {@return a {@code Completable} that runs each subscription under a child lease of its own}
      *
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work makes the source for one subscription
      */
     public static Completable deferCompletable(
@@ -470,8 +454,8 @@ public final class RxLeases {
     /**
      * {@return a {@link #deferCompletable(Lease, Function) deferCompletable} whose child has a timeout}
      *
-     * @param parent the caller's lease, which is never ended from here
-     * @param timeout the child's budget, counted from each subscription
+     * @param parent the caller's lease
+     * @param timeout the child's budget
      * @param work makes the source for one subscription
      */
     public static Completable deferCompletable(
@@ -487,7 +471,7 @@ public final class RxLeases {
      * <p>To wait for a shared future and leave it running, bind {@link Single#fromCompletionStage} instead.
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work starts the future for one subscription
      */
     public static <T> Single<T> deferFuture(
@@ -500,16 +484,16 @@ public final class RxLeases {
      * {@code complete} returns false to its producer, which must release that value itself.
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param work starts the future for one subscription
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Single<T> deferFuture(
             Lease parent,
             Function<? super Lease, ? extends CompletionStage<? extends T>> work,
             Consumer<? super T> discard) {
         requireNonNull(work, "work");
-        return deferSingle(parent, lease -> new FutureSource<T>(lease, work, discard), discard);
+        return deferSingle(parent, lease -> new FutureSource<T>(lease, work), discard);
     }
 
     /**
@@ -517,7 +501,7 @@ public final class RxLeases {
      * child lease of its own}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which must not return null
      */
     public static <T> Single<T> blockingSingle(Lease parent, LeaseTask<? extends T> task) {
@@ -528,7 +512,7 @@ public final class RxLeases {
      * {@return a {@link #blockingSingle(Lease, LeaseTask) blockingSingle} on the given scheduler}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which must not return null
      * @param scheduler runs the task
      */
@@ -540,17 +524,14 @@ public final class RxLeases {
      * {@return a {@link #blockingSingle(Lease, LeaseTask) blockingSingle} on the given scheduler, with a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which must not return null
      * @param scheduler runs the task
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Single<T> blockingSingle(
             Lease parent, LeaseTask<? extends T> task, Scheduler scheduler, Consumer<? super T> discard) {
-        requireNonNull(task, "task");
-        return RxLeases.<T>blockingMaybe(
-                        parent, lease -> requireNonNull(task.call(lease), "the task returned null"), scheduler, discard)
-                .toSingle();
+        return BlockingSource.single(parent, task, scheduler, discard);
     }
 
     /**
@@ -558,7 +539,7 @@ public final class RxLeases {
      * ends}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which must not return null
      */
     public static <T> Single<T> blockingSingleInterruptibly(Lease parent, LeaseTask<? extends T> task) {
@@ -570,7 +551,7 @@ public final class RxLeases {
      * scheduler}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which must not return null
      * @param scheduler runs the task
      */
@@ -584,10 +565,10 @@ public final class RxLeases {
      * scheduler, with a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which must not return null
      * @param scheduler runs the task
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Single<T> blockingSingleInterruptibly(
             Lease parent, LeaseTask<? extends T> task, Scheduler scheduler, Consumer<? super T> discard) {
@@ -599,7 +580,7 @@ public final class RxLeases {
      * child lease of its own}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which returns null for no value
      */
     public static <T> Maybe<T> blockingMaybe(Lease parent, LeaseTask<? extends @Nullable T> task) {
@@ -610,7 +591,7 @@ public final class RxLeases {
      * {@return a {@link #blockingMaybe(Lease, LeaseTask) blockingMaybe} on the given scheduler}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which returns null for no value
      * @param scheduler runs the task
      */
@@ -622,14 +603,14 @@ public final class RxLeases {
      * {@return a {@link #blockingMaybe(Lease, LeaseTask) blockingMaybe} on the given scheduler, with a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which returns null for no value
      * @param scheduler runs the task
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Maybe<T> blockingMaybe(
             Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler, Consumer<? super T> discard) {
-        return BlockingCall.maybe(parent, task, scheduler, discard);
+        return BlockingSource.maybe(parent, task, scheduler, discard);
     }
 
     /**
@@ -637,7 +618,7 @@ public final class RxLeases {
      * ends}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which returns null for no value
      */
     public static <T> Maybe<T> blockingMaybeInterruptibly(Lease parent, LeaseTask<? extends @Nullable T> task) {
@@ -649,7 +630,7 @@ public final class RxLeases {
      * scheduler}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which returns null for no value
      * @param scheduler runs the task
      */
@@ -663,10 +644,10 @@ public final class RxLeases {
      * scheduler, with a discard hook}
      *
      * @param <T> the type of the values
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, which returns null for no value
      * @param scheduler runs the task
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      */
     public static <T> Maybe<T> blockingMaybeInterruptibly(
             Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler, Consumer<? super T> discard) {
@@ -677,7 +658,7 @@ public final class RxLeases {
      * {@return a {@code Completable} that calls a blocking task on {@link Schedulers#io()} for each subscription, under
      * a child lease of its own}
      *
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, whose result is ignored
      */
     public static Completable blockingCompletable(Lease parent, LeaseTask<?> task) {
@@ -687,19 +668,19 @@ public final class RxLeases {
     /**
      * {@return a {@link #blockingCompletable(Lease, LeaseTask) blockingCompletable} on the given scheduler}
      *
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, whose result is ignored
      * @param scheduler runs the task
      */
     public static Completable blockingCompletable(Lease parent, LeaseTask<?> task, Scheduler scheduler) {
-        return RxLeases.<Object>blockingMaybe(parent, task, scheduler).ignoreElement();
+        return BlockingSource.completable(parent, task, scheduler);
     }
 
     /**
      * {@return a {@link #blockingCompletable(Lease, LeaseTask) blockingCompletable} whose thread is interrupted when
      * the child ends}
      *
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, whose result is ignored
      */
     public static Completable blockingCompletableInterruptibly(Lease parent, LeaseTask<?> task) {
@@ -710,7 +691,7 @@ public final class RxLeases {
      * {@return a {@link #blockingCompletableInterruptibly(Lease, LeaseTask) blockingCompletableInterruptibly} on the
      * given scheduler}
      *
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param task the blocking work, whose result is ignored
      * @param scheduler runs the task
      */
@@ -725,7 +706,7 @@ public final class RxLeases {
      * then throws that ending.
      *
      * @param <T> the items' type
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param producer emits the items; returning completes the stream, and throwing fails it
      */
     public static <T> Flowable<T> blockingFlowable(Lease parent, LeaseProducer<T> producer) {
@@ -736,7 +717,7 @@ public final class RxLeases {
      * {@return a {@link #blockingFlowable(Lease, LeaseProducer) blockingFlowable} on the given scheduler}
      *
      * @param <T> the items' type
-     * @param parent the caller's lease, which is never ended from here
+     * @param parent the caller's lease
      * @param producer emits the items; returning completes the stream, and throwing fails it
      * @param scheduler runs the producer, on a thread that may block
      */
@@ -748,7 +729,7 @@ public final class RxLeases {
      * Subscribes on this thread and waits for the value. An unchecked failure of the source is thrown as it is.
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
      * @return the source's value
      * @throws LeaseEndedException if the lease ended first; the source is disposed of
@@ -764,22 +745,21 @@ public final class RxLeases {
      * Like {@link #await(Lease, Single)}, with a discard hook.
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      * @return the source's value
      * @throws InterruptedException if this thread was interrupted first
      */
     public static <T> T await(Lease lease, Single<T> source, Consumer<? super T> discard) throws InterruptedException {
-        return Awaiter.<T>await(lease, requireNonNull(source, "source")::subscribe, discard)
-                .orElseThrow();
+        return Awaiter.await(lease, requireNonNull(source, "source"), discard);
     }
 
     /**
      * Like {@link #await(Lease, Single)}, for a value that may be absent.
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
      * @return the source's value, or empty if it completed without one
      * @throws InterruptedException if this thread was interrupted first
@@ -792,26 +772,26 @@ public final class RxLeases {
      * Like {@link #await(Lease, Maybe)}, with a discard hook.
      *
      * @param <T> the type of the values
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
-     * @param discard releases a value that came too late to be delivered
+     * @param discard releases a late value
      * @return the source's value, or empty if it completed without one
      * @throws InterruptedException if this thread was interrupted first
      */
     public static <T> Optional<T> await(Lease lease, Maybe<T> source, Consumer<? super T> discard)
             throws InterruptedException {
-        return Awaiter.<T>await(lease, requireNonNull(source, "source")::subscribe, discard);
+        return Awaiter.await(lease, requireNonNull(source, "source"), discard);
     }
 
     /**
      * Like {@link #await(Lease, Single)}, for work without a value.
      *
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param source the work
      * @throws InterruptedException if this thread was interrupted first
      */
     public static void await(Lease lease, Completable source) throws InterruptedException {
-        Awaiter.<Object>await(lease, requireNonNull(source, "source")::subscribe, Leftovers.IGNORE);
+        Awaiter.await(lease, requireNonNull(source, "source"));
     }
 
     /**
@@ -849,19 +829,18 @@ public final class RxLeases {
     /**
      * Disposes of something when the lease ends, or now if it has.
      *
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param disposable what to dispose of
      * @return the means to undo this, which otherwise stays on the lease until it ends
      */
     public static Registration disposeOnEnd(Lease lease, Disposable disposable) {
-        requireNonNull(disposable, "disposable");
-        return requireNonNull(lease, "lease").onEnd(ending -> EndingQueue.execute(lease, disposable::dispose));
+        return Binding.stopOnEnd(lease, requireNonNull(disposable, "disposable")::dispose);
     }
 
     /**
      * Cancels a subscription when the lease ends, or now if it has. Its subscriber is told nothing.
      *
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param subscription what to cancel
      * @return the means to undo this, which otherwise stays on the lease until it ends
      */
@@ -875,48 +854,28 @@ public final class RxLeases {
      * @param owner the lease to end
      */
     public static Disposable asDisposable(CancellableLease owner) {
-        requireNonNull(owner, "owner");
-        return new Disposable() {
-            @Override
-            public void dispose() {
-                owner.cancel();
-            }
-
-            @Override
-            public boolean isDisposed() {
-                return !owner.isActive();
-            }
-        };
+        return Handles.cancelling(requireNonNull(owner, "owner"));
     }
 
     /**
      * {@return a {@code Single} that succeeds with the lease's ending} Disposing of a subscription removes its
      * listener.
      *
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      */
     public static Single<Ending> done(Lease lease) {
-        requireNonNull(lease, "lease");
-        return Single.create(emitter -> emitter.setCancellable(lease.onEnd(emitter::onSuccess)::remove));
+        return Handles.done(requireNonNull(lease, "lease"));
     }
 
     /**
      * {@return a {@code Completable} that completes after a delay, or fails as soon as the lease ends} It keeps time by
      * the lease's clock, and completes on that clock's thread.
      *
-     * @param lease the lease to follow, which is never ended from here
+     * @param lease the caller's lease
      * @param duration the delay, counted from each subscription; zero or negative for none
      */
     public static Completable sleep(Lease lease, Duration duration) {
-        requireNonNull(duration, "duration");
-        return bind(lease, Completable.create(emitter -> {
-            Deadline due = Deadline.after(lease.clock(), duration);
-            if (due.isExpired()) {
-                emitter.onComplete();
-            } else {
-                emitter.setCancellable(lease.clock().schedule(due.nanoTime(), emitter::onComplete)::remove);
-            }
-        }));
+        return Handles.sleep(requireNonNull(lease, "lease"), requireNonNull(duration, "duration"));
     }
 
     /**
@@ -924,7 +883,8 @@ public final class RxLeases {
      * Single}, {@code Maybe} and {@code Completable}, and counts attempts for each subscription.
      *
      * <p>An attempt's own timeout is retried like any other failure. When the policy gives up, or the next backoff
-     * would last until the deadline, the last failure is passed on. Once the lease has ended, its ending is. A backoff
+     * would last until the deadline, the last failure is passed on. Once the lease has ended, its ending is, with the
+     * last failure suppressed. So is that of an enclosing binding which cuts the retry off. A backoff
      * is a {@link #sleep}, so the next attempt starts on the thread of the lease's clock.
      *
      * @param lease the lease that covers all the attempts
@@ -954,5 +914,10 @@ public final class RxLeases {
      */
     public static LeaseClock clock(TestScheduler scheduler) {
         return new TestSchedulerClock(scheduler);
+    }
+
+    private static boolean isTransparent(Lease lease, Object source) {
+        requireNonNull(source, "source");
+        return lease == Lease.background();
     }
 }

@@ -1,11 +1,11 @@
 package dev.lease.rxjava;
 
-import dev.lease.spi.SignalGate;
+import dev.lease.spi.SerialGate;
 import io.reactivex.rxjava3.functions.Consumer;
 
 /** A run with many items, which the lease's error must not overlap or be followed by. */
-abstract class StreamRun<S, T> extends Run<S, T> {
-    private final SignalGate gate = new SignalGate();
+abstract class StreamRun<S, T> extends SourceRun<S, T> {
+    private final SerialGate gate = new SerialGate();
 
     StreamRun(Terms terms, Consumer<? super T> discard) {
         super(terms, discard);
@@ -23,6 +23,11 @@ abstract class StreamRun<S, T> extends Run<S, T> {
         } else {
             discard(item);
         }
+    }
+
+    @Override
+    public final boolean isEmitting() {
+        return gate.isEmitting();
     }
 
     @Override

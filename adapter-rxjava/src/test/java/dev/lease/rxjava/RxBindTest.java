@@ -251,7 +251,7 @@ class RxBindTest {
 
         nested.assertFailure(LeaseCancelledException.class);
         inverted.assertFailure(LeaseCancelledException.class);
-        assertEquals(List.of("fallback"), discarded);
+        assertEquals(List.of(), discarded, "the fallback does not even run");
     }
 
     @Test

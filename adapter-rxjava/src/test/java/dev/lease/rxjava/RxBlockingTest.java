@@ -219,4 +219,39 @@ class RxBlockingTest {
 
         assertInstanceOf(RejectedExecutionException.class, globalErrors.take().get(0), "RxJava's own report");
     }
+
+    @Test
+    void aSchedulerThatHasBeenShutDownFailsATaskAndStillLetsAnEndingThrough(Lease root) {
+        executor.shutdown();
+        List<Scheduler> stopped = List.of(
+                Schedulers.from(executor),
+                Schedulers.from(executor, true),
+                RxJavaPlugins.createIoScheduler(Thread::new),
+                RxJavaPlugins.createComputationScheduler(Thread::new),
+                RxJavaPlugins.createSingleScheduler(Thread::new));
+        for (Scheduler scheduler : stopped) {
+            scheduler.shutdown();
+            CancellableLease lease = root.withCancel();
+            RxLeases.blockingSingle(lease, own -> 1, scheduler).test().assertError(RejectedExecutionException.class);
+            TestObserver<Object> consumer =
+                    Single.never().compose(RxLeases.boundTo(lease, scheduler)).test();
+
+            lease.cancel();
+
+            consumer.assertError(error -> error instanceof LeaseCancelledException
+                    && error.getSuppressed()[0] instanceof RejectedExecutionException);
+            assertTrue(globalErrors.take().stream().allMatch(RejectedExecutionException.class::isInstance));
+        }
+    }
+
+    @Test
+    void anEndingOnASchedulerThatRunsItAtOnceIsDeliveredOnce(CancellableLease lease) {
+        TestObserver<Object> consumer = Single.never()
+                .compose(RxLeases.boundTo(lease, Schedulers.trampoline()))
+                .test();
+
+        lease.cancel();
+
+        consumer.assertError(error -> error.getSuppressed().length == 0);
+    }
 }

@@ -1,6 +1,7 @@
 package dev.lease.rxjava;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
@@ -11,8 +12,10 @@ import dev.lease.jdk.RetryPolicy;
 import dev.lease.tck.LeaseExtension;
 import io.reactivex.rxjava3.core.Single;
 import io.reactivex.rxjava3.observers.TestObserver;
+import io.reactivex.rxjava3.schedulers.TestScheduler;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -135,5 +138,80 @@ class RxRetryTest {
 
         consumer.assertError(LeaseCancelledException.class);
         assertEquals(1, attempts.get());
+    }
+
+    @Test
+    void anEndingDuringABackoffOrTheNextAttemptCarriesTheLastFailure(Lease root, ManualClock clock) {
+        for (Duration elapsed : List.of(Duration.ZERO, SECOND)) {
+            for (Retrying way : Retrying.values()) {
+                CancellableLease lease = root.withCancel();
+                attempts.set(0);
+                Single<String> attempt = RxLeases.deferSingle(
+                        lease, own -> attempts.incrementAndGet() == 1 ? Single.error(failure) : Single.never());
+                TestScheduler hop = new TestScheduler();
+                TestObserver<String> consumer = way.around(attempt, lease, hop).test();
+                hop.triggerActions();
+                clock.advance(elapsed);
+
+                lease.cancel();
+
+                hop.triggerActions();
+                consumer.assertError(error -> error instanceof LeaseCancelledException
+                        && List.of(error.getSuppressed()).equals(List.of(failure)));
+            }
+        }
+    }
+
+    private enum Retrying {
+        ALONE,
+        OBSERVABLE,
+        BOUND,
+        BOUND_TWICE,
+        BOUND_AFTER_A_HOP,
+        BOUND_BEHIND_UNSUBSCRIBE_ON;
+
+        Single<String> around(Single<String> attempt, Lease lease, TestScheduler hop) {
+            RetryPolicy policy = PERSISTENT.withBackoff(SECOND, SECOND);
+            Single<String> retried = attempt.retryWhen(RxLeases.retry(lease, policy));
+            return switch (this) {
+                case ALONE -> retried;
+                case OBSERVABLE ->
+                    RxLeases.bind(lease, attempt.toObservable().retryWhen(RxLeases.retryObservable(lease, policy)))
+                            .singleOrError();
+                case BOUND -> RxLeases.bind(lease, retried);
+                case BOUND_TWICE -> RxLeases.deferSingle(lease, own -> RxLeases.bind(lease, retried));
+                case BOUND_AFTER_A_HOP ->
+                    RxLeases.deferSingle(
+                            lease, own -> RxLeases.bind(lease, retried).subscribeOn(hop));
+                case BOUND_BEHIND_UNSUBSCRIBE_ON -> RxLeases.bind(lease, retried.unsubscribeOn(hop));
+            };
+        }
+    }
+
+    @Test
+    void awaitThrowsAnEndingWithTheLastFailure(CancellableLease lease) {
+        Single<String> retried = failing.retryWhen(RxLeases.retry(lease, PERSISTENT.withBackoff(SECOND, SECOND)));
+        Single<String> cutOff = retried.ambWith(Single.<String>never().doOnSubscribe(handle -> lease.cancel()));
+
+        Throwable ended = assertThrows(LeaseCancelledException.class, () -> RxLeases.await(lease, cutOff));
+
+        assertEquals(List.of(failure), List.of(ended.getSuppressed()));
+    }
+
+    @Test
+    void aFailureThatWasGotPastIsForgotten(CancellableLease lease) {
+        Single<String> secondTime =
+                Single.defer(() -> attempts.incrementAndGet() == 1 ? Single.error(failure) : Single.just("ok"));
+        Single<String> recovered = secondTime.retryWhen(RxLeases.retry(lease, PERSISTENT));
+        Single<String> givenUp = failing.retryWhen(RxLeases.retry(lease, RetryPolicy.attempts(2)));
+        TestObserver<Object> first =
+                RxLeases.bind(lease, recovered.flatMap(ok -> Single.never())).test();
+        TestObserver<String> second =
+                RxLeases.bind(lease, givenUp.onErrorResumeWith(Single.never())).test();
+
+        lease.cancel();
+
+        first.assertError(error -> error.getSuppressed().length == 0);
+        second.assertError(error -> error.getSuppressed().length == 0);
     }
 }
