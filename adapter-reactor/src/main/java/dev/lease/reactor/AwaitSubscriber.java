@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
+import dev.lease.Registration;
 import dev.lease.spi.BlockingResult;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -17,30 +18,39 @@ import reactor.util.context.Context;
 final class AwaitSubscriber<T> implements CoreSubscriber<T> {
     private final Context context = capturedThreadLocals();
     private final BlockingResult<@Nullable T> result;
-    private final Consumer<? super T> discard;
+    private final @Nullable Consumer<? super T> discard;
 
-    private AwaitSubscriber(Lease lease, Consumer<? super T> discard) {
+    private AwaitSubscriber(Lease lease, @Nullable Consumer<? super T> discard) {
         this.result = new BlockingResult<>(lease);
         this.discard = discard;
     }
 
-    static <T> @Nullable T await(Lease lease, Mono<T> source, Consumer<? super T> discard) throws InterruptedException {
+    static <T> @Nullable T await(Lease lease, Mono<T> source, @Nullable Consumer<? super T> discard)
+            throws InterruptedException {
         if (Schedulers.isInNonBlockingThread()) {
             throw new IllegalStateException(
                     "await blocks, but " + Thread.currentThread().getName()
                             + " is a non-blocking Reactor thread; use bind there, or await inside blockingMono");
         }
-        return new AwaitSubscriber<T>(lease, discard).await(source);
+        return new AwaitSubscriber<T>(lease, discard).await(lease, source);
     }
 
-    private @Nullable T await(Mono<T> source) throws InterruptedException {
+    /** The source is bound to the caller's lease. The result's own closes with the value, and would end shared work. */
+    @SuppressWarnings("unchecked") // the hook refuses a nested binding's value of another type by failing to cast it
+    private @Nullable T await(Lease lease, Mono<T> source) throws InterruptedException {
         if (result.start()) {
-            new BoundMonoSubscriber<T>(this, result.lease(), null) {
+            BoundMonoSubscriber<T> bound = new BoundMonoSubscriber<T>(this, lease, null) {
                 @Override
                 void discard(T value) {
                     release(value);
                 }
-            }.start(lease -> source);
+            };
+            if (discard != null) {
+                bound.binding.onLateValue((Consumer<Object>) discard);
+            }
+            try (Registration nested = result.enclose()) {
+                bound.start(same -> source);
+            }
         }
         return result.await();
     }
@@ -84,7 +94,9 @@ final class AwaitSubscriber<T> implements CoreSubscriber<T> {
 
     private void release(T value) {
         try {
-            discard.accept(value);
+            if (discard != null) {
+                discard.accept(value);
+            }
         } catch (Throwable error) {
             LeaseErrors.report(error);
         }

@@ -2,7 +2,7 @@ package dev.lease.reactor;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.spi.SignalGate;
+import dev.lease.spi.SerialGate;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +13,7 @@ import reactor.core.scheduler.Scheduler;
 
 /** A {@code Flux}'s subscription under a lease. The ending waits at the gate for an item that is being emitted. */
 final class BoundFluxSubscriber<T> extends BoundSubscriber<T> {
-    private final SignalGate gate = new SignalGate();
+    private final SerialGate gate = new SerialGate();
 
     BoundFluxSubscriber(CoreSubscriber<? super T> consumer, Lease lease, @Nullable Scheduler endingScheduler) {
         super(consumer, lease, endingScheduler);
@@ -34,6 +34,11 @@ final class BoundFluxSubscriber<T> extends BoundSubscriber<T> {
         } else {
             discard(item);
         }
+    }
+
+    @Override
+    public boolean isEmitting() {
+        return gate.isEmitting();
     }
 
     @Override

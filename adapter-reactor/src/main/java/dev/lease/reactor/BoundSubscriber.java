@@ -5,12 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
-import dev.lease.LeaseErrors;
+import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.util.concurrent.CompletableFuture;
+import dev.lease.spi.Pipeline;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -27,7 +25,7 @@ import reactor.util.context.Context;
 
 /** One subscription under a lease: all that a {@code Mono}'s and a {@code Flux}'s have in common. */
 abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
-        implements CoreSubscriber<T>, Consumer<LeaseEndedException>, Runnable {
+        implements CoreSubscriber<T>, Pipeline, Consumer<LeaseEndedException>, Runnable {
     /*
      * The binding picks the winner among the lease, the source and the consumer. To save two objects a subscription,
      * this is both of its callbacks: run() stops the source and accept() fails the consumer.
@@ -36,33 +34,23 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
      * never waits for the source. The superclass keeps the demand meanwhile. Its cancel() is not used: that waits for
      * the first request() to return, which an endless synchronous source never does.
      *
-     * Bindings nest, and usually end together. Were the inner ones to fail their consumers at once, from whichever
-     * threads noticed, a zip between them and the outer one would drop all errors but the first into the global hook,
-     * and a fallback would run. So each finds the enclosing one in the Context. If that is stopping too, the inner one
-     * waits on its `sourceStopped`, and then fails its consumer only if the cancel has not reached it (behind a cache,
-     * say). `sourceStopped` is null until somebody waits, and ALREADY_STOPPED once the source has been cancelled.
+     * Shared work keeps its first subscriber's Context for good, so nothing but the lease is put there.
      */
 
-    private static final CompletableFuture<Boolean> ALREADY_STOPPED = CompletableFuture.completedFuture(true);
-    private static final VarHandle SOURCE_STOPPED;
-
-    static {
-        try {
-            SOURCE_STOPPED = MethodHandles.lookup()
-                    .findVarHandle(BoundSubscriber.class, "sourceStopped", CompletableFuture.class);
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError(e.getMessage(), e);
-        }
-    }
+    /** The key under which {@code doOnDiscard} keeps its hook. Reactor does not publish it. */
+    private static final Object DISCARD_HOOK = Operators.enableOnDiscard(Context.empty(), value -> {}).stream()
+            .findFirst()
+            .orElseThrow()
+            .getKey();
 
     final CoreSubscriber<? super T> consumer;
     final Binding binding;
     private final @Nullable Scheduler endingScheduler;
+    private final boolean subscribedOnDaemon = Thread.currentThread().isDaemon();
 
     private @Nullable Subscription upstream;
     private @Nullable Context context;
     private volatile boolean cancelled;
-    private volatile @Nullable CompletableFuture<Boolean> sourceStopped;
 
     /** Follows the caller's lease. */
     BoundSubscriber(CoreSubscriber<? super T> consumer, Lease lease, @Nullable Scheduler endingScheduler) {
@@ -82,12 +70,14 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
     final void start(Function<? super Lease, ? extends CorePublisher<? extends T>> work) {
         try {
             consumer.onSubscribe(this);
-            if (!binding.start()) {
-                return;
+            if (open()) {
+                try (Registration nested = enclose()) {
+                    CorePublisher<? extends T> source = AutomaticPropagation.mayBeOn()
+                            ? restoringThreadLocals(() -> sourceFrom(work))
+                            : sourceFrom(work);
+                    source.subscribe(this);
+                }
             }
-            CorePublisher<? extends T> source =
-                    AutomaticPropagation.mayBeOn() ? restoringThreadLocals(() -> sourceFrom(work)) : sourceFrom(work);
-            source.subscribe(this);
         } catch (Throwable error) {
             if (Exceptions.isFatal(error)) {
                 cancel();
@@ -95,6 +85,24 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
             }
             onError(Operators.onOperatorError(upstream, error, consumer.currentContext()));
         }
+    }
+
+    private boolean open() {
+        binding.within(this);
+        BoundSubscriber<?> outer = Downstreams.nearestBinding(consumer);
+        if (outer != null) {
+            binding.nestIn(outer.binding);
+        }
+        Context downstream = consumer.currentContext();
+        if (downstream.hasKey(DISCARD_HOOK)) {
+            binding.onLateValue(value -> Operators.onDiscard(value, downstream));
+        }
+        return binding.start();
+    }
+
+    /** Lets the bindings of other libraries, which no chain of subscribers leads back from, know that they are inside. */
+    Registration enclose() {
+        return binding.enclose();
     }
 
     private CorePublisher<? extends T> sourceFrom(Function<? super Lease, ? extends CorePublisher<? extends T>> work) {
@@ -112,7 +120,7 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
     public final Context currentContext() {
         Context known = context; // a benign race: contexts are immutable
         if (known == null) {
-            known = consumer.currentContext().put(Lease.class, binding.lease()).put(BoundSubscriber.class, this);
+            known = consumer.currentContext().put(Lease.class, binding.lease());
             context = known;
         }
         return known;
@@ -146,14 +154,18 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
     }
 
     static void dropUnlessProvoked(Throwable error, Context context) {
-        // A merge that is cancelled while it drains can still send the errors of its branches, as one composite.
-        if (!Exceptions.unwrapMultipleExcludingTracebacks(error).stream().allMatch(Cancellations::isProvoked)) {
+        if (!Cancellations.isProvoked(error)) {
             Operators.onErrorDropped(error, context);
         }
     }
 
     void discard(T item) {
-        Operators.onDiscard(item, consumer.currentContext());
+        Context downstream = consumer.currentContext();
+        if (downstream.hasKey(DISCARD_HOOK)) {
+            Operators.onDiscard(item, downstream);
+        } else {
+            binding.passOnLateValue(item);
+        }
     }
 
     @Override
@@ -166,46 +178,27 @@ abstract class BoundSubscriber<T> extends Operators.DeferredSubscription
     @Override
     public final void cancel() {
         cancelled = true;
-        if (binding.cancel() && upstream == null) {
-            releaseEnclosed(); // otherwise run() does, perhaps on a thread that is ending the lease
-        }
+        binding.cancel();
     }
 
     @Override
     public final void run() {
-        try {
-            requireNonNull(upstream).cancel();
-        } finally {
-            releaseEnclosed();
-        }
+        requireNonNull(upstream).cancel();
+    }
+
+    @Override
+    public final Downstream downstream() {
+        return Downstreams.classify(consumer, subscribedOnDaemon);
+    }
+
+    @Override
+    public final boolean cancelsLate() {
+        return Downstreams.cancelsLate(upstream);
     }
 
     @Override
     public final void accept(LeaseEndedException ended) {
-        releaseEnclosed();
-        Runnable failure = () -> serially(() -> deliver(ended));
-        BoundSubscriber<?> enclosing = consumer.currentContext().getOrDefault(BoundSubscriber.class, null);
-        if (enclosing != null && !enclosing.binding.check() && enclosing.binding.isStopped()) {
-            enclosing.afterSourceStopped(failure);
-        } else {
-            failure.run();
-        }
-    }
-
-    private void afterSourceStopped(Runnable action) {
-        SOURCE_STOPPED.compareAndSet(this, null, new CompletableFuture<Boolean>());
-        requireNonNull(sourceStopped).thenRun(action).exceptionally(error -> {
-            LeaseErrors.report(error);
-            return null;
-        });
-    }
-
-    @SuppressWarnings("unchecked")
-    private void releaseEnclosed() {
-        var waiting = (CompletableFuture<Boolean>) SOURCE_STOPPED.getAndSet(this, ALREADY_STOPPED);
-        if (waiting != null) {
-            waiting.complete(true);
-        }
+        serially(() -> deliver(ended));
     }
 
     private void deliver(LeaseEndedException ended) {

@@ -2,7 +2,9 @@ package dev.lease.reactor;
 
 import dev.lease.Lease;
 import dev.lease.jdk.RetryPolicy;
-import dev.lease.spi.Cancellations;
+import dev.lease.spi.LastFailure;
+import java.time.Duration;
+import java.util.Optional;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -20,18 +22,19 @@ final class BudgetedRetry extends Retry {
 
     @Override
     public Publisher<?> generateCompanion(Flux<RetrySignal> failures) {
-        return failures.concatMap(signal -> afterFailure(signal.totalRetries() + 1, signal.failure()));
+        LastFailure last = new LastFailure();
+        return failures.concatMap(signal -> afterFailure(signal.totalRetries() + 1, signal.failure(), last))
+                .onErrorStop() // or an onErrorContinue downstream would swallow the error that gives up
+                .doOnTerminate(last::over)
+                .doOnCancel(last::over);
     }
 
-    private Mono<Long> afterFailure(long attempts, Throwable failure) {
-        return policy.nextDelay(lease, attempts, failure)
-                .map(delay -> ReactorLeases.sleep(lease, delay))
-                .orElseGet(() -> ReactorLeases.bind(lease, Mono.error(failure)))
-                .doOnError(error -> {
-                    if (error != failure && !Cancellations.isProvoked(failure)) {
-                        error.addSuppressed(failure);
-                    }
-                })
-                .thenReturn(attempts);
+    private Mono<Long> afterFailure(long attempts, Throwable failure, LastFailure last) {
+        Optional<Duration> delay = policy.nextDelay(lease, attempts, failure);
+        if (delay.isEmpty()) {
+            return Mono.error(last.givingUp(lease, failure));
+        }
+        last.retrying(failure);
+        return Handles.sleep(lease, delay.get()).doOnError(last::addTo).thenReturn(attempts);
     }
 }

@@ -1,8 +1,7 @@
 package dev.lease.reactor;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.lease.Lease;
+import dev.lease.spi.ThreadContext;
 import io.micrometer.context.ThreadLocalAccessor;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +33,7 @@ public final class LeaseAccessor implements ThreadLocalAccessor<Lease> {
     /** Makes a lease current. Micrometer remembers the one before, and sets that again when its scope closes. */
     @Override
     public void setValue(Lease lease) {
-        requireNonNull(lease, "lease").makeCurrent();
+        ThreadContext.switchCurrentLease(lease);
     }
 
     /** Makes the background current. */

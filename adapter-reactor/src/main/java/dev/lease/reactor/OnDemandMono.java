@@ -29,8 +29,7 @@ final class OnDemandMono<T> extends Mono<T> {
     static <T> Mono<T> ofFuture(
             Lease lease, Function<? super Lease, ? extends CompletionStage<? extends @Nullable T>> work) {
         return new OnDemandMono<>(subscriber -> {
-            var unused = LeaseFutures.<@Nullable T>defer(
-                            lease, work, late -> Operators.onDiscard(late, subscriber.currentContext()))
+            var unused = LeaseFutures.<@Nullable T>defer(lease, work, late -> discard(late, subscriber))
                     .whenComplete((value, error) -> {
                         if (error == null) {
                             OnDemandMono.<T>succeed(subscriber, value);
@@ -40,6 +39,16 @@ final class OnDemandMono<T> extends Mono<T> {
                     });
             return Disposables.disposed();
         });
+    }
+
+    @SuppressWarnings("unchecked") // a binding passes a late value on without looking at it
+    private static void discard(@Nullable Object late, CoreSubscriber<?> subscriber) {
+        BoundSubscriber<Object> bound = (BoundSubscriber<Object>) Downstreams.nearestBinding(subscriber);
+        if (bound != null && late != null) {
+            bound.discard(late);
+        } else {
+            Operators.onDiscard(late, subscriber.currentContext());
+        }
     }
 
     static <T> void succeed(CoreSubscriber<? super T> subscriber, @Nullable T value) {

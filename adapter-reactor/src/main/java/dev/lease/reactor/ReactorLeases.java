@@ -3,7 +3,6 @@ package dev.lease.reactor;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
-import dev.lease.Deadline;
 import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseClock;
@@ -15,6 +14,7 @@ import dev.lease.Registration;
 import dev.lease.jdk.LeaseIterable;
 import dev.lease.jdk.LeaseProducer;
 import dev.lease.jdk.RetryPolicy;
+import dev.lease.spi.Binding;
 import dev.lease.spi.InterruptFence;
 import java.time.Duration;
 import java.util.concurrent.CompletionException;
@@ -40,6 +40,9 @@ import reactor.util.retry.Retry;
  * subscriber then gets a {@link LeaseEndedException} of its own, both on the thread that noticed the end. An item that
  * comes too late goes to the subscriber's {@code doOnDiscard} hook. An error that comes too late goes to Reactor's
  * {@code onErrorDropped} hook, unless it merely follows from the cancellation.
+ *
+ * <p>If one ending stops several bindings of a chain, the outermost decides. Those inside it are cancelled and not
+ * failed, so a retry or a fallback between them does not run.
  *
  * <p>The source sees its subscriber's Context, with its lease added under the key {@code Lease.class}; see {@link
  * #leaseOf}. All methods throw {@link NullPointerException} for a null argument.
@@ -258,10 +261,11 @@ public final class ReactorLeases {
      * @param <T> the value's type
      * @param parent the caller's lease, which is never ended from here
      * @param task the work; null from it means an empty {@code Mono}
-     * @param scheduler runs the task; its rejection is the {@code Mono}'s error
+     * @param scheduler runs the task; its rejection is the {@code Mono}'s error, and its disposal ends the task's lease
+     *     as {@link Reason#SHUTDOWN}
      */
     public static <T> Mono<T> blockingMono(Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler) {
-        return BlockingCall.mono(parent, task, scheduler);
+        return BlockingMono.<T>of(parent, task, scheduler);
     }
 
     /**
@@ -287,7 +291,7 @@ public final class ReactorLeases {
      */
     public static <T> Mono<T> blockingMonoInterruptibly(
             Lease parent, LeaseTask<? extends @Nullable T> task, Scheduler scheduler) {
-        return BlockingCall.mono(parent, InterruptFence.<@Nullable T>around(task), scheduler);
+        return BlockingMono.<T>of(parent, InterruptFence.<@Nullable T>around(task), scheduler);
     }
 
     /**
@@ -329,7 +333,7 @@ public final class ReactorLeases {
      * @throws IllegalStateException on a thread that Reactor knows as non-blocking
      */
     public static <T> @Nullable T await(Lease lease, Mono<T> source) throws InterruptedException {
-        return await(lease, source, value -> {});
+        return AwaitSubscriber.await(requireNonNull(lease, "lease"), requireNonNull(source, "source"), null);
     }
 
     /**
@@ -338,7 +342,9 @@ public final class ReactorLeases {
      * @param <T> the value's type
      * @param lease the caller's lease, which is never ended from here
      * @param source what to subscribe to
-     * @param discard receives a value that the source emitted too late; what it throws goes to {@link LeaseErrors}
+     * @param discard receives a value that came too late, from the source or from a binding inside it that has no {@code
+     *     doOnDiscard}. A {@link ClassCastException} ignores one of the latter; anything else that it throws goes to
+     *     {@link LeaseErrors}
      * @return the value, or null if the source is empty
      * @throws LeaseEndedException if the lease ends first
      * @throws CompletionException around a checked error of the source; an unchecked one is thrown as it is
@@ -396,8 +402,8 @@ public final class ReactorLeases {
     /**
      * {@return a strategy for {@code retryWhen} that keeps within the lease's budget} When the policy gives up, the
      * last failure passes unwrapped. If the lease has ended, its ending takes that failure's place, and has it as a
-     * suppressed exception unless it merely followed from a cancellation. Delays are {@link #sleep}s. This does not
-     * stop an attempt that is running, so bind the result too.
+     * suppressed exception unless it merely followed from the ending. Delays are {@link #sleep}s. This does not stop an
+     * attempt that is running, so bind the result too: that binding's exception also has the last failure.
      *
      * @param lease covers all the attempts
      * @param policy says whether to try again, and when
@@ -414,13 +420,7 @@ public final class ReactorLeases {
      * @param duration counts from each subscription; zero or negative not to wait
      */
     public static Mono<Void> sleep(Lease lease, Duration duration) {
-        if (requireNonNull(duration, "duration").isNegative() || duration.isZero()) {
-            return bind(lease, Mono.empty());
-        }
-        return bind(lease, Mono.create(sink -> {
-            long due = Deadline.after(lease.clock(), duration).nanoTime();
-            sink.onCancel(lease.clock().schedule(due, sink::success)::remove);
-        }));
+        return Handles.sleep(requireNonNull(lease, "lease"), requireNonNull(duration, "duration"));
     }
 
     /**
@@ -430,9 +430,7 @@ public final class ReactorLeases {
      * @param lease the lease to watch
      */
     public static Mono<Ending> done(Lease lease) {
-        requireNonNull(lease, "lease");
-        return new OnDemandMono<>(
-                subscriber -> lease.onEnd(ending -> OnDemandMono.succeed(subscriber, ending))::remove);
+        return Handles.done(requireNonNull(lease, "lease"));
     }
 
     /**
@@ -444,8 +442,7 @@ public final class ReactorLeases {
      * @return the means to withdraw this, which otherwise stays until the lease ends
      */
     public static Registration disposeOnEnd(Lease lease, Disposable disposable) {
-        requireNonNull(disposable, "disposable");
-        return requireNonNull(lease, "lease").onEnd(ending -> disposable.dispose());
+        return Binding.stopOnEnd(lease, requireNonNull(disposable, "disposable")::dispose);
     }
 
     /**
@@ -466,18 +463,7 @@ public final class ReactorLeases {
      * @param owner the lease to cancel
      */
     public static Disposable asDisposable(CancellableLease owner) {
-        requireNonNull(owner, "owner");
-        return new Disposable() {
-            @Override
-            public void dispose() {
-                owner.cancel();
-            }
-
-            @Override
-            public boolean isDisposed() {
-                return !owner.isActive();
-            }
-        };
+        return Handles.cancelling(requireNonNull(owner, "owner"));
     }
 
     /**

@@ -24,6 +24,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletionException;
+import java.util.function.BiFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import reactor.core.publisher.Mono;
@@ -92,5 +93,46 @@ class AwaitTest {
         assertInstanceOf(IllegalStateException.class, refusal);
         assertTrue(refusal.getMessage().matches(".*parallel-\\d+ is a non-blocking.*"), refusal.getMessage());
         never.assertWasNotSubscribed();
+    }
+
+    @Test
+    void aLateValueReachesTheHookThroughAnyNesting(Lease root) {
+        List<BiFunction<Lease, Mono<String>, Mono<String>>> nestings = List.of(
+                (lease, call) -> call,
+                (lease, call) -> call.publishOn(Schedulers.immediate()).retry(2).timeout(Mono.never()),
+                (lease, call) -> deferMono(lease, own -> ReactorLeases.bind(own, call)),
+                (lease, call) -> Mono.just(1).hide().flatMap(one -> call));
+        for (var nesting : nestings) {
+            CancellableLease lease = root.withCancel();
+            List<String> discarded = new ArrayList<>();
+            Mono<String> source = nesting.apply(lease, late(lease, "connection"));
+            assertThrows(LeaseCancelledException.class, () -> await(lease, source, discarded::add));
+            assertEquals(List.of("connection"), discarded);
+        }
+    }
+
+    @Test
+    void theHookGetsNeitherAnotherTypeNorWhatAnotherHookHasHad(Lease root) throws InterruptedException {
+        List<String> discarded = new ArrayList<>();
+        CancellableLease first = root.withCancel();
+        Mono<String> mapped = late(first, 7).map(String::valueOf);
+        assertThrows(LeaseCancelledException.class, () -> await(first, mapped, discarded::add));
+        assertNull(await(root, Mono.just("filtered").hide().filter(String::isEmpty), discarded::add));
+        assertEquals(List.of(), discarded);
+
+        CancellableLease second = root.withCancel();
+        Mono<String> hooked = late(second, "once").doOnDiscard(String.class, discarded::add);
+        assertThrows(LeaseCancelledException.class, () -> await(second, hooked, discarded::add));
+        assertEquals(List.of("once"), discarded);
+    }
+
+    private static <T> Mono<T> late(CancellableLease lease, T value) {
+        return ReactorLeases.blockingMono(
+                lease,
+                own -> {
+                    lease.cancel();
+                    return value;
+                },
+                Schedulers.immediate());
     }
 }

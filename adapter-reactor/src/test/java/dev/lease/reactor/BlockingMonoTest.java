@@ -28,6 +28,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
@@ -160,5 +161,57 @@ class BlockingMonoTest {
         };
         assertEndedBy(parent, subscribe(blockingMono(parent, task, Schedulers.immediate())));
         assertSame(diskFull, hooks.claim());
+    }
+
+    @Test
+    void runningAndQueuedTasksHearThatTheirSchedulerWasDisposed(Lease parent) {
+        Scheduler single = Schedulers.newBoundedElastic(1, 10, "disposed");
+        Latch running = new Latch();
+        var first = subscribe(blockingMono(
+                parent,
+                lease -> {
+                    running.open();
+                    return lease.await();
+                },
+                single));
+        running.pass();
+        var queued = subscribe(blockingMono(parent, lease -> "ran", single));
+        single.dispose();
+        for (var subscriber : List.of(first, queued)) {
+            assertEquals(
+                    Reason.SHUTDOWN,
+                    Ending.find(errorOf(subscriber)).orElseThrow().reason());
+        }
+    }
+
+    @Test
+    void aQueuedTaskStillRunsWhenItsSchedulerIsDisposedGracefully(Lease parent) {
+        Scheduler single = Schedulers.newBoundedElastic(1, 10, "draining");
+        Latch asked = new Latch();
+        Scheduler watched = new Scheduler() {
+            @Override
+            public Disposable schedule(Runnable task) {
+                return single.schedule(task);
+            }
+
+            @Override
+            public Worker createWorker() {
+                return single.createWorker();
+            }
+
+            @Override
+            public boolean isDisposed() {
+                return single.isDisposed();
+            }
+
+            @Override
+            public Mono<Void> disposeGracefully() {
+                return single.disposeGracefully().doOnRequest(n -> asked.open());
+            }
+        };
+        single.schedule(asked::pass);
+        var queued = subscribe(blockingMono(parent, lease -> "ran", watched));
+        single.disposeGracefully().block(Latch.PATIENCE);
+        assertEquals(List.of("ran"), itemsOf(queued));
     }
 }

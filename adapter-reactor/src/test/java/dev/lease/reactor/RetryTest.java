@@ -23,6 +23,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 
 @ExtendWith({LeaseExtension.class, GlobalHooks.class})
 class RetryTest {
@@ -78,5 +79,43 @@ class RetryTest {
         assertSame(refused, errorOf(subscribe(retried)));
         assertSame(refused, errorOf(subscribe(retried)));
         assertEquals(20_000, attempts.get());
+    }
+
+    @Test
+    void theEndingOfAnOuterBindingCarriesTheLastFailure(Lease root, ManualClock clock) {
+        for (Duration elapsed : List.of(Duration.ZERO, Duration.ofSeconds(1))) {
+            for (boolean afterAHop : List.of(false, true)) {
+                CancellableLease lease = root.withCancel();
+                attempts.set(0);
+                Sinks.Empty<Void> hop = Sinks.empty();
+                Mono<String> retried = deferMono(lease, own -> attempts.get() == 0 ? failing : Mono.never())
+                        .retryWhen(retry(lease, BACKOFF));
+                var subscriber = subscribe(bind(lease, afterAHop ? hop.asMono().then(retried) : retried));
+                hop.tryEmitEmpty();
+                clock.advance(elapsed);
+                lease.cancel();
+                assertEndedBy(lease, subscriber);
+                assertEquals(List.of(refused), List.of(errorOf(subscriber).getSuppressed()));
+            }
+        }
+    }
+
+    @Test
+    void aFailureThatWasGotPastIsForgotten(CancellableLease lease) {
+        Mono<String> recovered = Mono.defer(() -> attempts.get() == 0 ? failing : Mono.just("ok"))
+                .retryWhen(retry(lease, RetryPolicy.attempts(2)));
+        var subscriber = subscribe(bind(lease, recovered.then(Mono.never())));
+        lease.cancel();
+        assertEquals(0, errorOf(subscriber).getSuppressed().length);
+    }
+
+    @Test
+    void givesUpAndEndsUnderAnOnErrorContinue(CancellableLease lease) {
+        var givingUp = subscribe(
+                failing.retryWhen(retry(lease, RetryPolicy.attempts(3))).onErrorContinue((error, item) -> {}));
+        var cutShort = subscribe(failing.retryWhen(retry(lease, BACKOFF)).onErrorContinue((error, item) -> {}));
+        assertSame(refused, errorOf(givingUp));
+        lease.cancel();
+        assertEndedBy(lease, cutShort);
     }
 }
