@@ -232,7 +232,13 @@ public final class LoomLeases {
             if (run.open()) {
                 RunningTask<@Nullable Void> task = LoomLeases.<@Nullable Void>start(parent, run);
                 run.onCancel(task::cancel);
-                var unused = task.toCompletableFuture().whenComplete((nothing, error) -> run.finish(error));
+                var unused = task.toCompletableFuture().whenComplete((nothing, error) -> {
+                    try {
+                        run.finish(error);
+                    } catch (Throwable fromSubscriber) {
+                        LeaseErrors.report(fromSubscriber);
+                    }
+                });
             }
         };
     }

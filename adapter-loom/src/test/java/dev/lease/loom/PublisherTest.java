@@ -106,6 +106,29 @@ class PublisherTest {
         assertEquals(List.of(closing), List.of(failure.getSuppressed()));
     }
 
+    @Test
+    void whatOnCompleteThrowsIsReported(Lease lease) {
+        RuntimeException broken = new IllegalStateException("cannot flush");
+        LoomLeases.<Integer>publisher(lease, (own, sink) -> {}).subscribe(new Flow.Subscriber<>() {
+            @Override
+            public void onSubscribe(Flow.Subscription subscription) {}
+
+            @Override
+            public void onNext(Integer item) {}
+
+            @Override
+            public void onError(Throwable error) {}
+
+            @Override
+            public void onComplete() {
+                throw broken;
+            }
+        });
+        List<Throwable> errors = new ArrayList<>();
+        Gate.until(() -> errors.addAll(reported.take()));
+        assertEquals(List.of(broken), errors);
+    }
+
     private static boolean isWaiting(Thread thread) {
         return thread.getState() == Thread.State.WAITING;
     }

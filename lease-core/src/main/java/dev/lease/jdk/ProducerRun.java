@@ -10,6 +10,8 @@ import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import dev.lease.spi.SignalGate;
+import dev.lease.spi.Suppressions;
+import java.util.List;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Flow;
 import java.util.concurrent.Semaphore;
@@ -130,18 +132,32 @@ public final class ProducerRun<T> implements LeaseTask<@Nullable Void>, Flow.Sub
         waking.start(); // it lasts until the lease ends, for a thread that emits after the producer has returned
         try {
             producer.produce(own, this::emit);
-        } catch (CompletionException wrapper) {
-            if (wrapper.getCause() instanceof Exception failure && own.isActive()) {
-                for (Throwable suppressed : wrapper.getSuppressed()) {
-                    if (suppressed != failure) {
-                        failure.addSuppressed(suppressed);
-                    }
-                }
-                throw failure;
-            }
-            throw wrapper;
+        } catch (Exception thrown) {
+            throw failureIn(thrown);
         }
         return null;
+    }
+
+    /** Looks behind a blocking wait's wrapper, and behind a way of stopping on which a failed {@code close()} hangs. */
+    private Exception failureIn(Exception thrown) {
+        List<Throwable> others = Suppressions.failuresOf(thrown);
+        Throwable found = thrown;
+        if (lease.isActive()) {
+            found = Stages.unwrap(thrown, CompletionException.class);
+        } else {
+            for (int i = 0; i < others.size() && Cancellations.isProvoked(found); i++) {
+                found = Cancellations.isProvoked(others.get(i)) ? thrown : others.get(i);
+            }
+        }
+        if (found == thrown || !(found instanceof Exception failure)) {
+            return thrown;
+        }
+        for (Throwable other : others) {
+            if (other != failure) {
+                failure.addSuppressed(other);
+            }
+        }
+        return failure;
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.lease.jdk;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
 import dev.lease.Registration;
@@ -47,6 +48,7 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
 
     private volatile Flow.@Nullable Subscription subscription;
     private volatile boolean done;
+    private volatile boolean failedUnprovoked;
     private int tail;
 
     private int head;
@@ -114,12 +116,17 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
     public void onError(Throwable error) {
         requireNonNull(error, "error");
         if (done || !unreadFailure.compareAndSet(null, error)) {
-            reportUnlessProvoked(error);
+            if (!Cancellations.isProvoked(error)) {
+                report(error);
+            }
             return;
         }
+        failedUnprovoked = binding.isOpen()
+                && binding.lease().isActive()
+                && Ending.find(error).isEmpty();
         onComplete();
         if (binding.isStopped()) {
-            reportUnlessProvoked(unreadFailure.getAndSet(null));
+            reportUnreadFailure();
         }
     }
 
@@ -238,7 +245,15 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
         for (int slot = 0; discard != null && slot < ring.length(); slot++) {
             release(ring.getAndSet(slot, null));
         }
-        reportUnlessProvoked(unreadFailure.getAndSet(null));
+        reportUnreadFailure();
+    }
+
+    /** A lost connection looks like a way of stopping, but is not one if it came before anything was stopped. */
+    private void reportUnreadFailure() {
+        Throwable error = unreadFailure.getAndSet(null);
+        if (error != null && (failedUnprovoked || !Cancellations.isProvoked(error))) {
+            report(error);
+        }
     }
 
     private void cancelSource() {
@@ -259,12 +274,6 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
             } catch (Throwable error) {
                 report(error);
             }
-        }
-    }
-
-    private void reportUnlessProvoked(@Nullable Throwable error) {
-        if (error != null && !Cancellations.isProvoked(error)) {
-            report(error);
         }
     }
 

@@ -20,6 +20,7 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
+import java.net.SocketException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -266,6 +267,19 @@ class LeaseIterableTest {
         assertEquals(List.of(1, 2), read);
         assertEquals(List.of(3, 4), discarded);
         assertEquals(1, source.cancels.get());
+    }
+
+    @Test
+    void aConnectionLostBeforeTheReaderLeftIsReportedAndOneLostAfterwardsIsNot(Lease lease) throws Exception {
+        Source late = new Source();
+        iterate(lease, late).close();
+        late.subscriber.onError(new SocketException("Socket closed"));
+        var reset = new SocketException("Connection reset");
+        try (var stream = iterate(lease, source)) {
+            source.send(1).subscriber.onError(reset);
+            assertEquals(1, stream.iterator().next());
+        }
+        assertSame(reset, reported.next());
     }
 
     @Test

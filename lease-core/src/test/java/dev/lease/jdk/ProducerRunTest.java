@@ -20,6 +20,7 @@ import dev.lease.Reason;
 import dev.lease.jdk.LeaseProducer.Sink;
 import dev.lease.jdk.Outcomes.Call;
 import dev.lease.tck.LeaseExtension;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CancellationException;
@@ -217,6 +218,29 @@ class ProducerRunTest {
         run.onCancel(cancels::incrementAndGet);
         run.cancel();
         assertEquals(1, cancels.get());
+    }
+
+    @Test
+    void aFailedCloseIsNotLostBehindTheEndingThatStoppedTheProducer(CancellableLease lease) throws Exception {
+        var first = new IOException("cursor");
+        var second = new IOException("connection");
+        var run = new ProducerRun<Integer>(
+                (given, items) -> {
+                    try (Closeable connection = () -> {
+                                throw second;
+                            };
+                            Closeable cursor = () -> {
+                                throw first;
+                            }) {
+                        lease.cancel();
+                        items.emit(1);
+                    }
+                },
+                consumer);
+        run.open();
+        var unused = LeaseFutures.blocking(lease, run, Runnable::run);
+        assertSame(first, reported.next());
+        assertEquals(List.of(second), List.of(first.getSuppressed()));
     }
 
     @Test
