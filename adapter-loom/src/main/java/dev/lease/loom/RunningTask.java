@@ -176,8 +176,8 @@ public final class RunningTask<T extends @Nullable Object> {
     }
 
     /**
-     * Lets a listener wait for the future. The task's thread completes it only after the listeners of its lease, and an
-     * ending may fail it after the listener that is waiting.
+     * Lets a listener wait for the future. The task's thread completes it only after the listeners of its lease, and the
+     * task may itself be waiting for a later listener.
      */
     private void prepareToWait() {
         if (Thread.currentThread() == thread && outcome != null && Tasks.finishedFirst(lease) && complete(outcome)) {

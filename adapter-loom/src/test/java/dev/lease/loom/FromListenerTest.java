@@ -133,6 +133,16 @@ class FromListenerTest {
     }
 
     @Test
+    void aListenerMayJoinTheFutureOfATaskThatWaitsForALaterListener(Lease root) throws Exception {
+        CancellableLease session = root.withCancel();
+        RunningTask<String> task = LoomLeases.start(root, after(release, own -> "value"));
+        var joined = inListener(session, unused -> task.toCompletableFuture().join());
+        session.onEnd(ending -> release.open());
+        assertTrue(new Waiter<>(session::cancel).result());
+        assertEquals("value", joined.get(30, SECONDS));
+    }
+
+    @Test
     void aListenerMayDrainAStreamThatALaterListenerCompletes(Lease root) throws Exception {
         CancellableLease session = root.withCancel();
         Flow.Publisher<String> last = LoomLeases.publisher(root, (own, sink) -> {
