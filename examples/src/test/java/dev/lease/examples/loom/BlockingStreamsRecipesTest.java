@@ -22,6 +22,8 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedTransferQueue;
 import java.util.concurrent.TransferQueue;
+import java.util.function.Consumer;
+import java.util.stream.StreamSupport;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -62,6 +64,28 @@ class BlockingStreamsRecipesTest {
         }
         // end snippet
         assertEquals(Set.of("a", "b", "c"), Set.copyOf(log));
+    }
+
+    @Test
+    void aFailureEndsTheWaitOfAWrappedStream(Lease lease) {
+        Flowable<String> idle = flowable.take(1).concatWith(Flowable.never());
+        assertThrows(
+                IllegalStateException.class,
+                () -> writeTrimmed(lease, idle, row -> {
+                    throw new IllegalStateException("cannot write " + row);
+                }));
+    }
+
+    private static void writeTrimmed(Lease lease, Flowable<String> flowable, Consumer<String> writer) throws Exception {
+        // snippet: streams-wrapped
+        Iterable<String> trimmed = () -> {
+            var rows = RxLeases.iterate(Lease.current(), flowable); // cancelled when forEach is over
+            return StreamSupport.stream(rows.spliterator(), false)
+                    .map(String::strip)
+                    .iterator();
+        };
+        Nurseries.forEach(lease, 8, trimmed, (own, row) -> writer.accept(row));
+        // end snippet
     }
 
     @Test

@@ -27,9 +27,10 @@ final class BlockingExport extends ExportSteps {
     }
 
     void rows(Lease lease, LeaseProducer.Sink<String> sink) throws InterruptedException {
-        List<Integer> ids;
-        for (int number = 0; !(ids = page(lease, number)).isEmpty(); number++) {
+        List<Integer> ids = page(lease, 0);
+        for (int next = 1; !ids.isEmpty(); next++) {
             Nurseries.map(lease, AT_ONCE, ids, this::row).forEach(sink::emit);
+            ids = page(lease, next);
         }
     }
 

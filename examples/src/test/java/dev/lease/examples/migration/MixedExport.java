@@ -27,9 +27,10 @@ final class MixedExport extends ExportSteps {
 
     Flowable<Integer> ids(Lease lease) {
         return RxLeases.blockingFlowable(lease, (own, sink) -> { // Rx reads blocking code.
-            List<Integer> ids;
-            for (int number = 0; !(ids = page(own, number)).isEmpty(); number++) {
+            List<Integer> ids = page(own, 0);
+            for (int next = 1; !ids.isEmpty(); next++) {
                 ids.forEach(sink::emit);
+                ids = page(own, next);
             }
         });
     }

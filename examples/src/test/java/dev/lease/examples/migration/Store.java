@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** The remote side of the export, and the limits that all its stages keep. Cancelling a future aborts its request. */
+// snippet: export-store
 interface Store {
     Duration EXPORT = Duration.ofMinutes(10);
     int AT_ONCE = 8;
@@ -19,3 +20,4 @@ interface Store {
     /** Succeeds with the number of rows written. */
     CompletableFuture<Integer> write(Lease lease, List<String> rows);
 }
+// end snippet
