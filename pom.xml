@@ -27,6 +27,8 @@
     <module>lease-lint</module>
     <module>lease-bom</module>
     <module>examples</module>
+    <module>lease-spring-boot-starter</module>
+    <module>example-spring-boot</module>
     <module>verification/stress-tests</module>
     <module>verification/benchmarks</module>
     <module>verification/release-tests</module>
@@ -60,6 +62,7 @@
     <pekko.version>1.7.0</pekko.version>
     <akka.version>2.6.21</akka.version>
     <grpc.version>1.85.1</grpc.version>
+    <spring-boot.version>4.2.0</spring-boot.version>
 
     <junit.version>5.14.5</junit.version>
     <jqwik.version>1.9.3</jqwik.version>
@@ -393,6 +396,20 @@
     <profile>
       <!-- Compiles without checks or tests; the profile of the same name in examples then runs the demo. -->
       <id>demo</id>
+      <properties>
+        <output.directory>target/quick</output.directory>
+        <errorprone.main>-proc:none</errorprone.main>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
+        <maven.source.skip>true</maven.source.skip>
+        <maven.test.skip>true</maven.test.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
+    </profile>
+    <profile>
+      <!-- Like demo; the profile of the same name in example-spring-boot then starts that application. -->
+      <id>spring-demo</id>
       <properties>
         <output.directory>target/quick</output.directory>
         <errorprone.main>-proc:none</errorprone.main>

@@ -66,6 +66,11 @@
       </dependency>
       <dependency>
         <groupId>dev.lease</groupId>
+        <artifactId>lease-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.lease</groupId>
         <artifactId>compat-tests</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -16,6 +16,7 @@
     <module>shaded</module>
     <module>tck</module>
     <module>lint</module>
+    <module>spring-boot</module>
   </modules>
 
   <properties>

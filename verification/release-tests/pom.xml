@@ -84,6 +84,12 @@
     </dependency>
     <dependency>
       <groupId>dev.lease</groupId>
+      <artifactId>lease-spring-boot-starter</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.lease</groupId>
       <artifactId>compat-tests</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>

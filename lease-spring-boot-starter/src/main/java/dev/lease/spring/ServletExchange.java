@@ -1,0 +1,147 @@
+package dev.lease.spring;
+
+import dev.lease.Reason;
+import dev.lease.Registration;
+import jakarta.servlet.AsyncEvent;
+import jakarta.servlet.AsyncListener;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.context.request.async.AsyncRequestNotUsableException;
+import org.springframework.web.context.request.async.AsyncRequestTimeoutException;
+import org.springframework.web.context.request.async.WebAsyncManager;
+import org.springframework.web.context.request.async.WebAsyncUtils;
+
+/** Follows one servlet request through its dispatches, to the end of its response. */
+final class ServletExchange implements AsyncListener {
+    /*
+     * The container runs a request's dispatches and its listeners' callbacks one at a time, though on different threads.
+     * A request that never goes asynchronous is answered when its first dispatch returns, and any other in onComplete.
+     *
+     * Tomcat calls onError not only when the connection fails while the request is `suspended` between dispatches, but
+     * also after any sendError in an asynchronous dispatch. That is no reason to cancel. MVC takes it as a reason to
+     * interrupt the Callable, so one that may still be in a query is answered for without sendError.
+     */
+
+    static final String ATTRIBUTE = ServletExchange.class.getName();
+
+    private final RequestLease request;
+    private volatile boolean asynchronous;
+    private volatile boolean suspended;
+    private volatile boolean callableAbandoned;
+    private volatile @Nullable AsyncResult awaited;
+
+    ServletExchange(RequestLease request) {
+        this.request = request;
+    }
+
+    /** Answers a failure that has an ending behind it, if it is not too late, and returns whether it did. */
+    static boolean answer(Throwable failure, HttpServletRequest request, HttpServletResponse response)
+            throws IOException {
+        Refusal refusal = Refusal.forFailure(failure);
+        if (refusal == null || response.isCommitted()) {
+            return false; // the container breaks off a committed response, so that it does not look complete
+        }
+        if (request.getAttribute(ATTRIBUTE) instanceof ServletExchange exchange && exchange.callableAbandoned) {
+            response.resetBuffer();
+            refuse(response, refusal);
+        } else {
+            response.sendError(refusal.status().value());
+        }
+        return true;
+    }
+
+    /** Answers without the error page. */
+    static void refuse(HttpServletResponse response, Refusal refusal) throws IOException {
+        byte[] body = refusal.body();
+        response.setStatus(refusal.status().value());
+        response.setContentType(Refusal.CONTENT_TYPE);
+        response.setContentLength(body.length);
+        response.getOutputStream().write(body);
+    }
+
+    void dispatch(HttpServletRequest servletRequest, HttpServletResponse response, FilterChain chain)
+            throws IOException, ServletException {
+        AsyncResult previous = awaited;
+        callableAbandoned =
+                previous != null && previous.isForCallable() && !request.lease().isActive();
+        suspended = false;
+        stopAwaiting();
+        WebAsyncManager manager = WebAsyncUtils.getAsyncManager(servletRequest);
+        AsyncResult result = AsyncResult.register(request, manager);
+        awaited = result;
+        Object resumedWith = manager.getConcurrentResult();
+        boolean streaming = response.isCommitted();
+        try (Registration current = request.lease().makeCurrent()) {
+            chain.doFilter(servletRequest, response);
+        } catch (IOException | ServletException | RuntimeException failure) {
+            if (!answer(failure, servletRequest, response)) {
+                throw failure;
+            }
+        } finally {
+            // An application that answers MVC's own timeout with "still working" means its tasks to go on.
+            if (resumedWith instanceof AsyncRequestTimeoutException timeout
+                    && (streaming || response.getStatus() >= 500)) {
+                request.cancel(Reason.TIMED_OUT, timeout);
+            } else if (resumedWith instanceof AsyncRequestNotUsableException clientGone) {
+                request.cancel(Reason.CANCELLED, clientGone);
+            }
+            afterDispatch(servletRequest, result);
+        }
+    }
+
+    /** The error page comes after the request's lease has closed or timed out, and may still need its queries. */
+    void renderError(HttpServletRequest servletRequest, HttpServletResponse response, FilterChain chain)
+            throws IOException, ServletException {
+        try (Registration current = request.lease().detached().makeCurrent()) {
+            chain.doFilter(servletRequest, response);
+        }
+    }
+
+    private void afterDispatch(HttpServletRequest servletRequest, AsyncResult result) {
+        if (servletRequest.isAsyncStarted()) {
+            if (!asynchronous) {
+                asynchronous = true;
+                servletRequest.getAsyncContext().addListener(this);
+            }
+            suspended = true;
+            result.listen();
+        } else if (!asynchronous) {
+            request.answered();
+        }
+    }
+
+    private void stopAwaiting() {
+        AsyncResult result = awaited;
+        if (result != null) {
+            result.stopListening();
+        }
+    }
+
+    @Override
+    public void onStartAsync(AsyncEvent event) {
+        event.getAsyncContext().addListener(this);
+    }
+
+    @Override
+    public void onTimeout(AsyncEvent event) {
+        // The dispatch that follows shows what the application makes of it.
+    }
+
+    @Override
+    public void onError(AsyncEvent event) {
+        stopAwaiting();
+        if (suspended) {
+            request.cancel(Reason.CANCELLED, event.getThrowable());
+        }
+    }
+
+    @Override
+    public void onComplete(AsyncEvent event) {
+        stopAwaiting();
+        request.answered();
+    }
+}
