@@ -1,11 +1,14 @@
 package dev.lease.spring;
 
+import com.zaxxer.hikari.pool.ProxyConnection;
 import dev.lease.jdbc.LeaseDataSource;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -148,17 +151,30 @@ final class DataSourceLeases implements SmartInstantiationAwareBeanPostProcessor
 
         @Override
         public @Nullable Object invoke(MethodInvocation call) throws Throwable {
-            if (call.getMethod().getName().equals("getConnection")
-                    && call.getMethod().getReturnType() == Connection.class) {
-                Class<?>[] types = call.getMethod().getParameterTypes();
-                if (types.length == 0) {
-                    return leased.getConnection();
-                }
-                if (Arrays.equals(types, new Class<?>[] {String.class, String.class})) {
-                    return leased.getConnection((String) call.getArguments()[0], (String) call.getArguments()[1]);
-                }
+            String name = call.getMethod().getName();
+            List<Class<?>> types = List.of(call.getMethod().getParameterTypes());
+            @Nullable Object[] arguments = call.getArguments();
+            if (name.equals("getConnection") && types.isEmpty()) {
+                return leased.getConnection();
+            }
+            if (name.equals("getConnection") && types.equals(List.of(String.class, String.class))) {
+                return leased.getConnection((String) arguments[0], (String) arguments[1]);
+            }
+            if (name.equals("evictConnection")
+                    && call.getMethod().getDeclaringClass().getName().equals("com.zaxxer.hikari.HikariDataSource")) {
+                arguments[0] = Hikari.pooled(arguments[0]);
             }
             return call.proceed();
+        }
+    }
+
+    /** Apart, because an application may have another pool. */
+    private static final class Hikari {
+        /** The pool ignores a request to evict anything but its own class of connection. */
+        static @Nullable Object pooled(@Nullable Object connection) throws SQLException {
+            return connection instanceof Connection wrapper && wrapper.isWrapperFor(ProxyConnection.class)
+                    ? wrapper.unwrap(ProxyConnection.class)
+                    : connection;
         }
     }
 

@@ -27,7 +27,10 @@ import java.util.concurrent.Callable;
 import javax.sql.DataSource;
 import org.h2.jdbcx.JdbcDataSource;
 import org.junit.jupiter.api.Test;
+import org.postgresql.PGConnection;
 import org.springframework.aop.support.AopUtils;
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.boot.jdbc.DataSourceBuilder;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
 import org.springframework.context.annotation.Bean;
@@ -102,6 +105,17 @@ class DataSourceTest {
     }
 
     @Test
+    void thePoolStillEvictsAConnection() throws Exception {
+        HikariDataSource pool = app.bean(HikariDataSource.class);
+        Connection connection = pool.getConnection();
+        int backend = connection.unwrap(PGConnection.class).getBackendPID();
+        pool.evictConnection(connection);
+        until(
+                "the eviction",
+                () -> postgres.number("select count(*) from pg_stat_activity where pid = " + backend) == 0);
+    }
+
+    @Test
     void healthAndMetricsAppearOnce() throws Exception {
         String health = await(app.get("/actuator/health")).body();
         assertEquals(2, health.split("\"database\":\"PostgreSQL\"", -1).length, health);
@@ -120,7 +134,8 @@ class DataSourceTest {
     @Test
     void anyKindOfDataSourceKeepsWorking() throws Exception {
         try (var context = new AnnotationConfigApplicationContext(Kinds.class, LeaseAutoConfiguration.class)) {
-            for (String name : List.of("finalClass", "embedded", "ownPool", "lazy", "routing", "leased", "aware")) {
+            for (String name :
+                    List.of("finalClass", "embedded", "ownPool", "lazy", "routing", "leased", "aware", "circular")) {
                 assertRefusesAnEndedLease(context.getBean(name, DataSource.class));
             }
             for (String name : List.of("lazy", "routing", "leased", "aware", "byOwnClass", "finalMethod", "single")) {
@@ -159,8 +174,28 @@ class DataSourceTest {
         }
     }
 
+    static class Circular extends DriverManagerDataSource {
+        @Autowired
+        @Qualifier("needsCircular")
+        JdbcTemplate user;
+
+        Circular() {
+            super(H2);
+        }
+    }
+
     @Configuration(proxyBeanMethods = false)
     static class Kinds {
+        @Bean
+        Circular circular() {
+            return new Circular();
+        }
+
+        @Bean
+        JdbcTemplate needsCircular(Circular circular) {
+            return new JdbcTemplate(circular);
+        }
+
         @Bean
         DataSource finalClass() {
             return byOwnClass();

@@ -15,6 +15,7 @@ import dev.lease.tck.Probe;
 import dev.lease.tck.Tck;
 import dev.lease.tck.Work;
 import java.net.URI;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
@@ -25,6 +26,9 @@ import reactor.core.publisher.Mono;
 class DriversTest {
     @TestFactory
     Stream<DynamicTest> mvc() {
+        var unused = MvcApp.shared()
+                .call(lease -> "started before the kit counts time")
+                .body();
         return Tck.certify(new MvcDriver());
     }
 
@@ -85,8 +89,6 @@ class DriversTest {
      * lease reaches it as that of an outer filter, and the consumer is what MVC resumes the request with.
      */
     private static final class MvcDriver extends Driver {
-        private final App server = MvcApp.shared();
-
         MvcDriver() {
             super("Spring MVC asynchronous request", Shape.RESULT);
             lacks("a servlet container does not report that a client has left", NATIVE_CANCEL);
@@ -96,6 +98,19 @@ class DriversTest {
 
         @Override
         protected Launch prepare(Lease lease, Probe probe) {
+            return request(MvcApp.shared(), lease, probe);
+        }
+
+        @Override
+        protected Optional<Launch> prepareForShutdown(Lease lease, Probe probe) {
+            App server = MvcApp.start(App.NO_DATABASE, "server.shutdown=immediate");
+            return Optional.of(receiver -> {
+                request(server, lease, probe).start(receiver);
+                return server::close;
+            });
+        }
+
+        private static Launch request(App server, Lease lease, Probe probe) {
             return receiver -> {
                 App.Call call = new App.Call(probe::future);
                 call.outer = lease;
