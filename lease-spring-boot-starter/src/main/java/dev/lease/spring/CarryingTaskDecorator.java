@@ -25,7 +25,7 @@ final class CarryingTaskDecorator implements TaskDecorator, PriorityOrdered {
     @Override
     public Runnable decorate(Runnable task) {
         Lease lease = Lease.current();
-        if (lease == Lease.background()) {
+        if (lease == Lease.background() || task instanceof Carried) {
             return task;
         }
         if (isScheduled(task)) {
@@ -47,9 +47,10 @@ final class CarryingTaskDecorator implements TaskDecorator, PriorityOrdered {
 
         Carried(Lease lease, Runnable task) {
             RequestLease request = RequestLease.of(lease);
+            boolean detached = lease.detached() == lease;
             this.lease = lease;
             this.task = task;
-            this.hold = request == null ? null : request.holdFor(this);
+            this.hold = request == null || detached ? null : request.holdFor(this);
         }
 
         @Override

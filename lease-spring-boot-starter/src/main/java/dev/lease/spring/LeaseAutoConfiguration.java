@@ -22,7 +22,6 @@ import org.springframework.boot.restclient.RestClientCustomizer;
 import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.boot.webclient.WebClientCustomizer;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.core.Ordered;
@@ -40,24 +39,23 @@ import org.springframework.web.util.pattern.PathPattern;
 @AutoConfiguration(beforeName = "org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration")
 @ConditionalOnBooleanProperty(name = "lease.enabled", matchIfMissing = true)
 @EnableConfigurationProperties(LeaseProperties.class)
-@Import(CarryingTaskDecorator.class)
+@Import({CarryingTaskDecorator.class, ExecutorLeases.class})
 public final class LeaseAutoConfiguration {
     /*
      * Every bean's name starts with this package's, since a name such as "leaseFilter" may well be the application's.
-     * None is of a type that an application injects singly, or that makes Boot's own bean back off.
+     * None is of a type that an application injects singly, or that makes Boot's own bean back off. The nested
+     * classes are no components, so that an application's component scan cannot take them past lease.enabled.
      */
 
     private static final String NAME = "dev.lease.spring.";
 
     LeaseAutoConfiguration() {}
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnWebApplication
     @ConditionalOnClass(PathPattern.class)
     @Import({Requests.class, ApplicationLease.class})
     static class OnServer {}
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
     @ConditionalOnClass(Filter.class)
     static class OnServlet {
@@ -71,19 +69,16 @@ public final class LeaseAutoConfiguration {
         }
     }
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
     @ConditionalOnClass(WebMvcConfigurer.class)
     @Import({MvcLeases.class, MvcLeases.EndingResolver.class})
     static class OnMvc {}
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
     @ConditionalOnClass(WebFluxConfigurer.class)
     @Import({ReactiveLeaseFilter.class, WebFluxLeases.class})
     static class OnWebFlux {}
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnWebApplication
     @ConditionalOnClass(ContextRegistry.class)
     static class OnContextPropagation {
@@ -94,7 +89,6 @@ public final class LeaseAutoConfiguration {
         }
     }
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass({DataSource.class, LeaseDataSource.class})
     @ConditionalOnBooleanProperty(name = "lease.jdbc.enabled", matchIfMissing = true)
     static class OnJdbc {
@@ -104,7 +98,6 @@ public final class LeaseAutoConfiguration {
         }
     }
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass({HikariDataSource.class, DataSourcePoolMetadataProvider.class, LeaseDataSource.class})
     @ConditionalOnBooleanProperty(name = "lease.jdbc.enabled", matchIfMissing = true)
     static class OnHikari {
@@ -119,7 +112,6 @@ public final class LeaseAutoConfiguration {
         }
     }
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(RestClientCustomizer.class)
     @ConditionalOnBooleanProperty(name = "lease.client.enabled", matchIfMissing = true)
     @Import(RestClientLeases.HeaderOnly.class)
@@ -130,7 +122,6 @@ public final class LeaseAutoConfiguration {
         }
     }
 
-    @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass({WebClientCustomizer.class, WebClient.class})
     @ConditionalOnBooleanProperty(name = "lease.client.enabled", matchIfMissing = true)
     @Import(WebClientLeases.class)

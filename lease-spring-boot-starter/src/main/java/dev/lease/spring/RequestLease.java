@@ -21,10 +21,13 @@ final class RequestLease {
      * the lease. `permit` is swapped for ANSWERED once, which makes answered() idempotent and tells a permit that comes
      * late to give itself back.
      *
-     * Some work gets the lease without the application having asked for that, and without a hold: through a snapshot of
-     * thread-locals, or a WebClient call that nobody waits for. The close must not stop such work, so it is given the
-     * follower, a sibling that ends with the request in every way but that one. Nobody knows when the follower is done
-     * with. Every lease made from it has this object as a value, so it is closed when this object has become garbage.
+     * Some work gets the lease without the application having asked for that, and without a hold. The close must not stop
+     * such work, so it is given a sibling. Through a snapshot of thread-locals it gets the follower, which ends with the
+     * request in every way but that one. A WebClient call gets one with only the deadline: Reactor cancels the call when
+     * its last subscriber leaves, and one that is cached or shared must not fail for all because its first has left.
+     *
+     * Nobody knows when a sibling is done with. Every lease made from it has this object as a value, so it is closed
+     * when this object has become garbage.
      */
 
     private static final Key<RequestLease> KEY = Key.named("request");
@@ -46,6 +49,9 @@ final class RequestLease {
     private final AtomicInteger holds = new AtomicInteger(1);
     private final AtomicReference<LeaseLimiter.@Nullable Permit> permit = new AtomicReference<>();
     private final AtomicReference<@Nullable Follower> follower = new AtomicReference<>();
+
+    /** Racy: a second one does no harm. */
+    private volatile @Nullable Lease deadlineOnly;
 
     RequestLease(ApplicationLease application, Lease outer, @Nullable Duration budget, @Nullable LeaseLimiter limiter) {
         boolean nested = outer != Lease.background();
@@ -75,6 +81,14 @@ final class RequestLease {
         RequestLease request = of(lease);
         return request != null && (request.lease == lease || request.isCaptured(lease))
                 ? request.follower().lease()
+                : lease;
+    }
+
+    /** Returns only the deadline in place of a request's own lease or its follower, and any other lease as it is. */
+    static Lease forCall(Lease lease) {
+        RequestLease request = of(lease);
+        return request != null && (request.lease == lease || request.isFollower(lease))
+                ? request.deadlineOnly()
                 : lease;
     }
 
@@ -148,17 +162,37 @@ final class RequestLease {
         return known != null && known.captured() == candidate;
     }
 
+    private boolean isFollower(Lease candidate) {
+        Follower known = follower.get();
+        return known != null && (known.lease() == candidate || known.captured() == candidate);
+    }
+
+    private Lease deadlineOnly() {
+        Lease known = deadlineOnly;
+        if (known == null) {
+            known = lease.deadline().isEmpty()
+                    ? parent
+                    : sibling("request's calls").withValue(KEY, this);
+            deadlineOnly = known;
+        }
+        return known;
+    }
+
+    private CancellableLease sibling(String name) {
+        CancellableLease sibling = lease.deadline()
+                .map(deadline -> parent.withDeadline(name, deadline))
+                .orElseGet(() -> parent.withCancel(name));
+        Garbage.CLEANER.register(this, sibling::close);
+        return sibling;
+    }
+
     private Follower follower() {
         Follower known = follower.get();
         if (known != null) {
             return known;
         }
-        String name = "request's follower";
-        CancellableLease sibling = lease.deadline()
-                .map(deadline -> parent.withDeadline(name, deadline))
-                .orElseGet(() -> parent.withCancel(name));
+        CancellableLease sibling = sibling("request's follower");
         passOnEnding(lease, sibling);
-        Garbage.CLEANER.register(this, sibling::close);
         follower.compareAndSet(null, new Follower(sibling.withValue(KEY, this), sibling.withValue(KEY, this)));
         return requireNonNull(follower.get());
     }

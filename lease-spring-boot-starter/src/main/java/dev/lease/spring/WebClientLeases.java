@@ -28,7 +28,7 @@ final class WebClientLeases implements WebClientCustomizer {
             Lease lease = context.hasKey(Lease.class) ? ReactorLeases.leaseOf(context) : Lease.current();
             return lease == Lease.background()
                     ? next.exchange(request)
-                    : exchange(RequestLease.outliving(lease), request, next);
+                    : exchange(RequestLease.forCall(lease), request, next);
         }));
     }
 

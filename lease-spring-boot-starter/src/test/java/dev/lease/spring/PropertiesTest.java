@@ -18,10 +18,12 @@ import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
 import org.springframework.boot.context.properties.source.MapConfigurationPropertySource;
+import org.springframework.context.annotation.ClassPathScanningCandidateComponentProvider;
 import org.springframework.core.NestedExceptionUtils;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -42,6 +44,17 @@ class PropertiesTest {
                     App.await(app.get("/actuator/health", "grpc-timeout", "soon"))
                             .statusCode());
         }
+    }
+
+    @Test
+    void aComponentScanFindsNoPartThatTheSwitchWouldMiss() {
+        assertEquals(
+                List.of(LeaseAutoConfiguration.class.getName()),
+                new ClassPathScanningCandidateComponentProvider(true)
+                        .findCandidateComponents("dev.lease.spring").stream()
+                                .map(BeanDefinition::getBeanClassName)
+                                .filter(name -> !name.matches(".*(App|Test)(\\$.*)?"))
+                                .toList());
     }
 
     @Test

@@ -129,6 +129,14 @@ class TasksTest {
     }
 
     @Test
+    void detachedWorkDoesNotKeepTheRequestOpen() {
+        CompletableFuture<Void> finish = new CompletableFuture<>();
+        Call call = app.call(lease -> lease.detached().call(() -> services.async(finish::get)) != null);
+        assertEquals(Reason.CLOSED, call.reason());
+        finish.complete(null);
+    }
+
+    @Test
     void whatARequestSchedulesIsNoPartOfIt() throws Exception {
         for (App each : MvcApp.both().toList()) {
             BlockingQueue<Lease> runs = new LinkedBlockingQueue<>();

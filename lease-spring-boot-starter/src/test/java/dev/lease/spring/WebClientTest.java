@@ -15,6 +15,7 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.spring.App.Call;
 import java.io.IOException;
+import java.net.Socket;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -120,6 +121,28 @@ class WebClientTest {
         LeaseTask<?> copyingTheContext = lease -> Mono.deferContextual(context ->
                 Mono.just(fromFlux.complete(fetch(client).contextWrite(context).toFuture())));
         assertOutlives(app.call(copyingTheContext, TIMED), fromFlux);
+    }
+
+    @Test
+    void hangsUpWhenTheRequestsClientLeaves() throws Exception {
+        try (Socket leaving = app.connect("/run", new Call(lease -> fetch(client)))) {
+            peer.accept();
+        }
+        peer.awaitHangUp();
+    }
+
+    @Test
+    void aCachedCallDoesNotFailForAllBecauseItsFirstSubscriberHasLeft() throws Exception {
+        Mono<String> token = fetch(client).cache();
+        Call first = new Call(lease -> token);
+        try (Socket leaving = app.connect("/run", first)) {
+            peer.accept();
+        }
+        assertEquals(Reason.CANCELLED, first.reason());
+        Call second = app.call(lease -> token);
+        second.lease();
+        peer.answer(200);
+        assertEquals("ok", second.body());
     }
 
     private void assertOutlives(Call call, CompletableFuture<CompletableFuture<String>> result) throws Exception {
