@@ -33,6 +33,7 @@ final class ServletExchange implements AsyncListener {
     private volatile boolean suspended;
     private volatile boolean callableAbandoned;
     private volatile @Nullable AsyncResult awaited;
+    private volatile @Nullable Refusal sent;
 
     ServletExchange(RequestLease request) {
         this.request = request;
@@ -45,12 +46,15 @@ final class ServletExchange implements AsyncListener {
         if (refusal == null || response.isCommitted()) {
             return false; // the container breaks off a committed response, so that it does not look complete
         }
-        if (request.getAttribute(ATTRIBUTE) instanceof ServletExchange exchange && exchange.callableAbandoned) {
-            response.resetBuffer();
-            refuse(response, refusal);
-        } else {
-            response.sendError(refusal.status().value());
+        if (request.getAttribute(ATTRIBUTE) instanceof ServletExchange exchange) {
+            if (exchange.callableAbandoned) {
+                response.resetBuffer();
+                refuse(response, refusal);
+                return true;
+            }
+            exchange.sent = refusal;
         }
+        response.sendError(refusal.status().value());
         return true;
     }
 
@@ -96,8 +100,9 @@ final class ServletExchange implements AsyncListener {
     /** The error page comes after the request's lease has closed or timed out, and may still need its queries. */
     void renderError(HttpServletRequest servletRequest, HttpServletResponse response, FilterChain chain)
             throws IOException, ServletException {
+        Refusal refusal = sent;
         try (Registration current = request.lease().detached().makeCurrent()) {
-            chain.doFilter(servletRequest, response);
+            chain.doFilter(servletRequest, refusal == null ? response : new ErrorPageResponse(response, refusal));
         }
     }
 

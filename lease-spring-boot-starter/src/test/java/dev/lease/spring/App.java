@@ -158,7 +158,7 @@ final class App implements AutoCloseable {
 
     /** Sends a request on a socket that the test can close. */
     Socket connect(String path, Call call) throws IOException {
-        Socket socket = new Socket(InetAddress.getByName("127.0.0.1"), port());
+        Socket socket = new Socket(InetAddress.getLoopbackAddress(), port());
         socket.getOutputStream()
                 .write(("GET " + path + "?id=" + call.id + " HTTP/1.1\r\nHost: test\r\n\r\n").getBytes(UTF_8));
         return socket;

@@ -110,6 +110,7 @@ class DriversTest {
             });
         }
 
+        @SuppressWarnings("FutureReturnValueIgnored") // MVC waits for it
         private static Launch request(App server, Lease lease, Probe probe) {
             return receiver -> {
                 App.Call call = new App.Call(probe::future);

@@ -127,7 +127,14 @@ class MvcApp {
                         && request.getDispatcherType() == DispatcherType.REQUEST) {
                     throw new ServletException(App.exception(Reason.TIMED_OUT));
                 }
-                chain.doFilter(request, response);
+                String denial = request.getHeader("Deny-Error-Page");
+                if (denial == null || request.getDispatcherType() != DispatcherType.ERROR) {
+                    chain.doFilter(request, response);
+                } else if (denial.equals("sendError")) {
+                    response.sendError(401, "Unauthorized");
+                } else {
+                    response.setStatus(401);
+                }
             }
         };
     }

@@ -25,6 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.server.ResponseStatusException;
 
@@ -110,6 +111,7 @@ class MvcTest {
     }
 
     public static final class LazilyLoaded {
+        @SuppressWarnings("DoNotCallSuggester") // Jackson calls it
         public String getName() {
             throw exception(Reason.TIMED_OUT);
         }
@@ -119,6 +121,20 @@ class MvcTest {
     void aTimeoutWhileWritingTheBodyOrInAFilterIs504() {
         assertEquals(504, app.call(lease -> new LazilyLoaded()).status());
         assertEquals(504, app.call(lease -> "ran", "Fail-In-Filter", "yes").status());
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"sendError", "setStatus"})
+    void anErrorPageThatNeedsALoginDoesNotDisguiseATimeout(String how) {
+        assertEquals(
+                504,
+                app.call(throwing(exception(Reason.TIMED_OUT)), "Deny-Error-Page", how)
+                        .status());
+        assertEquals(
+                401,
+                app.call(throwing(new ResponseStatusException(HttpStatus.GATEWAY_TIMEOUT)), "Deny-Error-Page", how)
+                        .status(),
+                "the application's own errors are as they were");
     }
 
     @Test

@@ -16,7 +16,7 @@ import java.util.Locale;
 
 /** The far end of an outgoing call, on a bare socket, so that a test sees exactly what is sent and when it hangs up. */
 final class Peer implements AutoCloseable {
-    private final ServerSocket server = new ServerSocket(0, 8, InetAddress.getByName("127.0.0.1"));
+    private final ServerSocket server = new ServerSocket(0, 8, InetAddress.getLoopbackAddress());
     private Socket socket;
     private BufferedReader in;
 

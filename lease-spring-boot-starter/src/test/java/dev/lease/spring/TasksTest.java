@@ -30,6 +30,7 @@ import org.springframework.scheduling.TaskScheduler;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 import org.springframework.web.server.ResponseStatusException;
 
+@SuppressWarnings("FutureReturnValueIgnored") // MVC waits for them, or on purpose nobody does
 class TasksTest {
     private final App app = MvcApp.shared();
     private final MvcApp.Services services = app.bean(MvcApp.Services.class);
@@ -61,7 +62,7 @@ class TasksTest {
         CompletableFuture<Void> second = new CompletableFuture<>();
         CompletableFuture<Integer> queried = new CompletableFuture<>();
         Call call = app.call(lease -> {
-            var unused = services.async(() -> {
+            services.async(() -> {
                 first.get();
                 return services.async(() -> {
                     queried.complete(app.bean(JdbcTemplate.class).queryForObject("select 1", Integer.class));
@@ -83,7 +84,7 @@ class TasksTest {
     void anAsynchronousErrorResponseDoesNotStopTheTasksEither() throws Exception {
         CompletableFuture<Void> finish = new CompletableFuture<>();
         Call call = app.call(lease -> {
-            var unused = services.async(finish::get);
+            services.async(finish::get);
             return CompletableFuture.failedFuture(new ResponseStatusException(HttpStatus.NOT_FOUND));
         });
         assertEquals(404, call.status());
@@ -97,7 +98,7 @@ class TasksTest {
         CompletableFuture<Reason> seen = new CompletableFuture<>();
         Call call = app.call(
                 lease -> {
-                    var unused = services.async(() -> {
+                    services.async(() -> {
                         Lease.current().await();
                         return services.async(() -> seen.complete(
                                 Lease.current().ending().orElseThrow().reason()));
