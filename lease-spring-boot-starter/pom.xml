@@ -16,7 +16,7 @@
   <properties>
     <junit-extension.skip>true</junit-extension.skip>
     <!-- The tests start many short-lived applications. -->
-    <test.jvmArgs>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvmArgs>
+    <test.jvmArgs>-XX:+UseSerialGC</test.jvmArgs>
   </properties>
 
   <dependencyManagement>
