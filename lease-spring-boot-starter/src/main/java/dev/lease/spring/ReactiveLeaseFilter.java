@@ -106,7 +106,19 @@ final class ReactiveLeaseFilter implements WebFilter, Ordered {
                 .onErrorResume(
                         failure -> failure != thrown.get()
                                 && !exchange.getResponse().isCommitted(),
-                        ended -> offerToAdvice(exchange, ended));
+                        ended -> offerToAdvice(exchange, ended))
+                .onErrorResume(failure -> request.isShutDown(), failure -> refuseAtOnce(exchange, failure));
+    }
+
+    /** At shutdown the server stops once its requests count as answered, which is before their error pages are sent. */
+    private static Mono<Void> refuseAtOnce(ServerWebExchange exchange, Throwable failure) {
+        Refusal refusal = Refusal.forFailure(failure);
+        ServerHttpResponse response = exchange.getResponse();
+        if (refusal == null || response.isCommitted()) {
+            return Mono.error(failure);
+        }
+        response.getHeaders().clearContentHeaders();
+        return refuse(response, refusal);
     }
 
     /** The binding cuts the handling off from outside, so no {@code @ControllerAdvice} has seen this ending. */

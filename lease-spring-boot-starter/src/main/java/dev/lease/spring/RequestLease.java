@@ -107,6 +107,10 @@ final class RequestLease {
         return lease;
     }
 
+    boolean isShutDown() {
+        return lease.ending().filter(ending -> ending.reason() == Reason.SHUTDOWN).isPresent();
+    }
+
     /** The limiter that must admit this request, if any. */
     @Nullable
     LeaseLimiter limiter() {

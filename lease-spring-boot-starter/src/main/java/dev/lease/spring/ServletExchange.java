@@ -2,6 +2,7 @@ package dev.lease.spring;
 
 import dev.lease.Reason;
 import dev.lease.Registration;
+import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
 import jakarta.servlet.FilterChain;
@@ -19,21 +20,26 @@ import org.springframework.web.context.request.async.WebAsyncUtils;
 final class ServletExchange implements AsyncListener {
     /*
      * The container runs a request's dispatches and its listeners' callbacks one at a time, though on different threads.
-     * A request that never goes asynchronous is answered when its first dispatch returns, and any other in onComplete.
+     * A request that never goes asynchronous is answered when its first dispatch returns, and any other in onComplete,
+     * or when its watch finds that this will never come.
      *
      * Tomcat calls onError not only when the connection fails while the request is `suspended` between dispatches, but
      * also after any sendError in an asynchronous dispatch. That is no reason to cancel. MVC takes it as a reason to
-     * interrupt the Callable, so one that may still be in a query is answered for without sendError.
+     * interrupt the Callable, so one that may still be in a query is answered for without sendError. So is a shutdown,
+     * since the server stops once its requests count as answered, which is before their error pages have been sent.
      */
 
     static final String ATTRIBUTE = ServletExchange.class.getName();
 
     private final RequestLease request;
-    private volatile boolean asynchronous;
+    private volatile boolean dispatching;
     private volatile boolean suspended;
     private volatile boolean callableAbandoned;
     private volatile @Nullable AsyncResult awaited;
     private volatile @Nullable Refusal sent;
+
+    /** Null until the request goes asynchronous. */
+    private volatile @Nullable DropWatch watch;
 
     ServletExchange(RequestLease request) {
         this.request = request;
@@ -47,9 +53,10 @@ final class ServletExchange implements AsyncListener {
             return false; // the container breaks off a committed response, so that it does not look complete
         }
         if (request.getAttribute(ATTRIBUTE) instanceof ServletExchange exchange) {
-            if (exchange.callableAbandoned) {
+            if (exchange.callableAbandoned || exchange.request.isShutDown()) {
                 response.resetBuffer();
                 refuse(response, refusal);
+                response.flushBuffer();
                 return true;
             }
             exchange.sent = refusal;
@@ -64,7 +71,11 @@ final class ServletExchange implements AsyncListener {
         response.setStatus(refusal.status().value());
         response.setContentType(Refusal.CONTENT_TYPE);
         response.setContentLength(body.length);
-        response.getOutputStream().write(body);
+        try {
+            response.getOutputStream().write(body);
+        } catch (IllegalStateException writerInUse) {
+            response.getWriter().write(refusal.text() + "\n");
+        }
     }
 
     void dispatch(HttpServletRequest servletRequest, HttpServletResponse response, FilterChain chain)
@@ -72,6 +83,7 @@ final class ServletExchange implements AsyncListener {
         AsyncResult previous = awaited;
         callableAbandoned =
                 previous != null && previous.isForCallable() && !request.lease().isActive();
+        dispatching = true;
         suspended = false;
         stopAwaiting();
         WebAsyncManager manager = WebAsyncUtils.getAsyncManager(servletRequest);
@@ -107,15 +119,47 @@ final class ServletExchange implements AsyncListener {
     }
 
     private void afterDispatch(HttpServletRequest servletRequest, AsyncResult result) {
+        dispatching = false;
         if (servletRequest.isAsyncStarted()) {
-            if (!asynchronous) {
-                asynchronous = true;
-                servletRequest.getAsyncContext().addListener(this);
+            if (watch == null) {
+                AsyncContext context = servletRequest.getAsyncContext();
+                context.addListener(this);
+                watch = new DropWatch(context, this::dropped);
             }
             suspended = true;
             result.listen();
-        } else if (!asynchronous) {
+        } else if (watch == null) {
             request.answered();
+        }
+        watchForDrop();
+    }
+
+    private void watchForDrop() {
+        DropWatch current = watch;
+        if (current != null) {
+            current.restart();
+        }
+    }
+
+    private void stopWatching() {
+        DropWatch current = watch;
+        if (current != null) {
+            current.stop();
+        }
+    }
+
+    /** After onError the context refuses other threads' calls too, though a dispatch may still be running. */
+    private void dropped() {
+        if (!dispatching) {
+            cancelIfSuspended(null);
+            request.answered();
+        }
+    }
+
+    private void cancelIfSuspended(@Nullable Throwable cause) {
+        stopAwaiting();
+        if (suspended) {
+            request.cancel(Reason.CANCELLED, cause);
         }
     }
 
@@ -128,7 +172,10 @@ final class ServletExchange implements AsyncListener {
 
     @Override
     public void onStartAsync(AsyncEvent event) {
-        event.getAsyncContext().addListener(this);
+        AsyncContext context = event.getAsyncContext();
+        context.addListener(this);
+        stopWatching();
+        watch = new DropWatch(context, this::dropped);
     }
 
     @Override
@@ -138,15 +185,15 @@ final class ServletExchange implements AsyncListener {
 
     @Override
     public void onError(AsyncEvent event) {
-        stopAwaiting();
-        if (suspended) {
-            request.cancel(Reason.CANCELLED, event.getThrowable());
-        }
+        cancelIfSuspended(event.getThrowable());
+        watchForDrop();
     }
 
     @Override
     public void onComplete(AsyncEvent event) {
+        suspended = false;
         stopAwaiting();
+        stopWatching();
         request.answered();
     }
 }

@@ -56,6 +56,7 @@ final class App implements AutoCloseable {
         final List<Lease> seenByFilter = new CopyOnWriteArrayList<>();
         private final LeaseTask<?> controller;
         volatile Lease outer = Lease.background();
+        volatile Runnable afterDispatch = () -> {};
         volatile Throwable failure;
         CompletableFuture<HttpResponse<String>> sent;
 

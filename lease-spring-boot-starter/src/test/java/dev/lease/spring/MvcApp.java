@@ -149,6 +149,7 @@ class MvcApp {
             } finally {
                 if (call != null) {
                     call.dispatched.complete(null);
+                    call.afterDispatch.run();
                 }
             }
         });

@@ -25,6 +25,8 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.core.task.support.TaskExecutorAdapter;
 import org.springframework.web.context.request.async.DeferredResult;
@@ -146,10 +148,15 @@ class MvcAsyncTest {
                 assertThrows(ExecutionException.class, call.sent::get).getCause());
     }
 
-    @Test
-    void aClientThatAWriteFindsGoneCancelsTheLease() throws Exception {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aClientThatAWriteFindsGoneCancelsTheLease(boolean beforeTheDispatchHasReturned) throws Exception {
         SseEmitter events = new SseEmitter();
         Call call = new Call(lease -> events);
+        CompletableFuture<Void> failed = new CompletableFuture<>();
+        if (beforeTheDispatchHasReturned) {
+            call.afterDispatch = failed::join;
+        }
         try (Socket client = app.connect("/run", call)) {
             await(call.dispatched);
             client.setSoLinger(true, 0);
@@ -162,7 +169,9 @@ class MvcAsyncTest {
                 return true;
             }
         });
+        failed.complete(null);
         assertEquals(Reason.CANCELLED, call.reason());
+        until("the answer", () -> app.bean(ApplicationLease.class).unanswered.sum() == 0);
     }
 
     @Test

@@ -14,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.web.server.context.WebServerGracefulShutdownLifecycle;
+import reactor.core.publisher.Mono;
 
 class ShutdownTest {
     @Test
@@ -59,6 +60,17 @@ class ShutdownTest {
         assertEquals(Reason.SHUTDOWN, overstaying.reason());
         assertEquals(503, overstaying.status());
         await(closed);
+    }
+
+    @Test
+    void aWebFluxRequestThatOverstaysGets503() {
+        Call overstaying;
+        try (App app = FluxApp.start(NO_DATABASE, "spring.lifecycle.timeout-per-shutdown-phase=10ms")) {
+            overstaying = app.call(lease -> Mono.never());
+            overstaying.lease();
+        }
+        assertEquals(Reason.SHUTDOWN, overstaying.reason());
+        assertEquals(503, overstaying.status());
     }
 
     @Test
