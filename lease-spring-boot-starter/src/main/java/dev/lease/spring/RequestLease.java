@@ -108,7 +108,9 @@ final class RequestLease {
     }
 
     boolean isShutDown() {
-        return lease.ending().filter(ending -> ending.reason() == Reason.SHUTDOWN).isPresent();
+        return lease.ending()
+                .filter(ending -> ending.reason() == Reason.SHUTDOWN)
+                .isPresent();
     }
 
     /** The limiter that must admit this request, if any. */

@@ -58,6 +58,7 @@ class MvcApp {
         if (shared == null) {
             shared = start(
                     "spring.datasource.url=" + Postgres.shared().url(),
+                    "server.shutdown=immediate", // Tomcat would wait for the requests that it has dropped
                     "spring.jmx.enabled=true",
                     "management.endpoint.health.show-details=always");
         }
