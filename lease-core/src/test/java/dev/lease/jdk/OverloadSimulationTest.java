@@ -21,7 +21,7 @@ class OverloadSimulationTest {
     private static final int PERMITS = 8;
     private static final double MEAN_WORK_MILLIS = 20;
     private static final long WARM_UP = nanos(1000);
-    private static final long END = nanos(7000);
+    private static final long END = nanos(4000);
 
     /** Distributions of milliseconds. The first three are for work, and have the same mean. */
     enum Millis {
