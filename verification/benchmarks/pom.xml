@@ -61,6 +61,11 @@
       <version>4.2.20.Final</version>
     </dependency>
     <dependency>
+      <groupId>com.netflix.concurrency-limits</groupId>
+      <artifactId>concurrency-limits-core</artifactId>
+      <version>0.5.4</version>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>
@@ -108,7 +113,7 @@
                 <configuration>
                   <executable>java</executable>
                   <workingDirectory>${project.build.directory}</workingDirectory>
-                  <commandlineArgs>-classpath %classpath dev.lease.benchmarks.Report "${bench.rows}"</commandlineArgs>
+                  <commandlineArgs>"-Dbench.chart=${maven.multiModuleProjectDirectory}/docs/overload.svg" -classpath %classpath dev.lease.benchmarks.Report "${bench.rows}"</commandlineArgs>
                 </configuration>
               </execution>
             </executions>

@@ -1,5 +1,6 @@
 package dev.lease.benchmarks;
 
+import java.nio.file.Path;
 import java.util.Locale;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -28,6 +29,9 @@ public final class Report {
         Report report = new Report(Pattern.compile(args.length == 0 ? "." : args[0]));
         report.ratios();
         report.limits();
+        if (report.rows.matcher("limiter: overload").find()) {
+            Overload.report(Path.of(System.getProperty("bench.chart", "overload.svg")));
+        }
     }
 
     private void ratios() {
@@ -47,6 +51,13 @@ public final class Report {
         iterated("`Flux`", "iterateFlux", "`toIterable`");
         timed("a JDBC query of H2 in memory, with no lease", "statement", "H2 unwrapped", "statementBare", 1.1);
         timed("a JDBC query of H2 in memory, under a lease", "statementUnderLease", "the same", "statementBare", 2.0);
+        timed("limiter: acquire a free permit, close", "permit", "fair `Semaphore`", "permitSemaphore", 2.0);
+        timed(
+                "limiter: the same with a deadline",
+                "permitTimed",
+                "its timed `tryAcquire`",
+                "permitTimedSemaphore",
+                2.0);
         ratio(
                 "cancel 1,000,000 listening children",
                 () -> jmh.fanOutMillis("lease"),
