@@ -18,10 +18,10 @@ import org.jspecify.annotations.Nullable;
  * Limits how much work runs at once, like a semaphore, and under overload spends its permits on work that can still
  * finish in time.
  *
- * <p>Waiters are served in order of arrival, unless the oldest has waited longer than its lease has left. Then the
- * newest is served, passing over any that have less time left than a permit is usually held. A waiter that is passed
- * over keeps its place until it is served or its lease ends. Waiters without a deadline are never passed over once they
- * are the oldest.
+ * <p>Waiters are served in order of arrival, unless the oldest has waited longer than its lease has left, or has less
+ * left than a permit is usually held. Then the newest that has time enough is served. A waiter that is passed over keeps
+ * its place until it is served or its lease ends. Waiters without a deadline are never passed over once they are the
+ * oldest.
  *
  * <p>A limiter has no thread, and takes its time from the {@linkplain Lease#clock() clock} of each lease. It never ends
  * a caller's lease, and a lease's end does not free a permit that has been given: only {@link Permit#close} does. It

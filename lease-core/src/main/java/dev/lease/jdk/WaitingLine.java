@@ -22,6 +22,7 @@ final class WaitingLine<P extends WaitingLine.Place<P>> {
     private @Nullable P oldest;
     private @Nullable P newest;
     private int size;
+    private long lastHold;
     private double meanHold;
     private double holdDeviation;
 
@@ -92,6 +93,7 @@ final class WaitingLine<P extends WaitingLine.Place<P>> {
     }
 
     void noteHold(long nanos) {
+        lastHold = nanos;
         holdDeviation += (Math.abs(nanos - meanHold) - holdDeviation) / SMOOTHING;
         meanHold += (nanos - meanHold) / SMOOTHING;
     }
@@ -106,7 +108,9 @@ final class WaitingLine<P extends WaitingLine.Place<P>> {
             return null;
         }
         long left = oldest.timeLeft(clock, now);
-        return left <= 0 || now - oldest.since <= left ? oldest : newestWithTimeEnough(clock, now);
+        // The mean remembers one very long hold for a while, which must not upset the order of a healthy line.
+        boolean inTime = now - oldest.since <= left && Math.min(meanHold, (double) lastHold) <= (double) left;
+        return left <= 0 || inTime ? oldest : newestWithTimeEnough(clock, now);
     }
 
     /** If none has enough, the one that has most. */

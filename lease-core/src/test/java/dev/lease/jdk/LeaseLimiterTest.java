@@ -1,5 +1,6 @@
 package dev.lease.jdk;
 
+import static java.time.Duration.ofHours;
 import static java.time.Duration.ofMillis;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -198,13 +199,7 @@ class LeaseLimiterTest {
 
     @Test
     void theNewestIsPassedOverIfItHasLessLeftThanAHoldTakes(Lease parent, ManualClock clock) throws Exception {
-        Permit held = limiter.acquire(parent);
-        for (int i = 0; i < 200; i++) {
-            CompletableFuture<Permit> next = limiter.acquireAsync(parent);
-            clock.advance(ofMillis(20));
-            held.close();
-            held = next.join();
-        }
+        Permit held = afterHoldsOf20Millis(parent, clock);
         queue("stale", parent.withTimeout(ofMillis(30)));
         clock.advance(ofMillis(20));
         queue("ample", parent.withTimeout(ofMillis(900)));
@@ -213,6 +208,25 @@ class LeaseLimiterTest {
         held.close();
 
         assertEquals(List.of("enough", "ample"), served.subList(0, 2));
+    }
+
+    @Test
+    void soIsTheOldestThoughItHasHardlyWaited(Lease parent, ManualClock clock) throws Exception {
+        try (Permit held = afterHoldsOf20Millis(parent, clock)) {
+            clock.advance(ofMillis(20));
+            queue("hopeless", parent.withTimeout(ofMillis(15)));
+            queue("enough", parent.withTimeout(ofMillis(50)));
+        }
+        assertEquals(List.of("enough", "hopeless"), served);
+    }
+
+    @Test
+    void oneVeryLongHoldDoesNotUpsetTheOrderAfterIt(Lease parent, ManualClock clock) throws Exception {
+        try (Permit held = afterHoldsOf20Millis(parent, clock)) {
+            clock.advance(ofHours(1));
+            queue("next", parent);
+        }
+        assertEquals(List.of("a", "b", "c"), orderAfter(1, parent, clock));
     }
 
     @Test
@@ -338,6 +352,17 @@ class LeaseLimiterTest {
         CompletableFuture<Permit> asked = limiter.acquireAsync(lease);
         lease.cancel();
         return asked.join();
+    }
+
+    private Permit afterHoldsOf20Millis(Lease parent, ManualClock clock) throws InterruptedException {
+        Permit held = limiter.acquire(parent);
+        for (int i = 0; i < 200; i++) {
+            CompletableFuture<Permit> next = limiter.acquireAsync(parent);
+            clock.advance(ofMillis(20));
+            held.close();
+            held = next.join();
+        }
+        return held;
     }
 
     private List<String> orderAfter(long millis, Lease parent, ManualClock clock) throws InterruptedException {

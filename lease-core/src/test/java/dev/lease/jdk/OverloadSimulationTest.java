@@ -8,6 +8,7 @@ import dev.lease.Lease;
 import dev.lease.ManualClock;
 import java.time.Duration;
 import java.util.Random;
+import java.util.function.DoubleSupplier;
 import java.util.function.ToDoubleFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,6 +32,8 @@ class OverloadSimulationTest {
         ALL_200(random -> 200),
         FROM_100_TO_1000(random -> 100 + 900 * random.nextDouble()),
         SHORT_MEDIUM_OR_LONG(random -> new int[] {50, 200, 1000}[random.nextInt(3)]),
+        HALF_TIGHT(random -> random.nextBoolean() ? 30 : 200),
+        A_QUARTER_UNLIMITED(random -> random.nextInt(4) == 0 ? Double.POSITIVE_INFINITY : 200),
         A_TENTH_HOPELESS(random -> random.nextInt(10) == 0 ? 10 : 200);
 
         @SuppressWarnings("ImmutableEnumChecker") // they have no state
@@ -49,11 +52,23 @@ class OverloadSimulationTest {
         "FIXED, SHORT_MEDIUM_OR_LONG",
         "UNIFORM, SHORT_MEDIUM_OR_LONG",
         "EXPONENTIAL, FROM_100_TO_1000",
+        "FIXED, HALF_TIGHT",
+        "EXPONENTIAL, A_QUARTER_UNLIMITED",
         "FIXED, A_TENTH_HOPELESS"
     })
     void atLeast95PercentOfCapacityIsUsefulAtEveryOverload(Millis work, Millis budgets) {
         for (double load : new double[] {1.2, 1.5, 2, 4, 10}) {
             double useful = new Service(work, budgets, true).run(load).usefulShare();
+            assertTrue(useful >= 0.95, useful + " of the capacity was useful at a load of " + load);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"FIXED, ALL_200", "EXPONENTIAL, FROM_100_TO_1000"})
+    void soItIsWhenRequestsComeInBursts(Millis work, Millis budgets) {
+        for (double load : new double[] {1.2, 2, 10}) {
+            double useful =
+                    new Service(work, budgets, true).runInBursts(load, 50).usefulShare();
             assertTrue(useful >= 0.95, useful + " of the capacity was useful at a load of " + load);
         }
     }
@@ -101,9 +116,18 @@ class OverloadSimulationTest {
         }
 
         Service run(double load) {
+            return run(load, random::nextExponential);
+        }
+
+        Service runInBursts(double load, int size) {
+            return run(load, () -> arrived % size == 0 ? size : 0);
+        }
+
+        /** The gaps between arrivals have a mean of one. */
+        private Service run(double load, DoubleSupplier gaps) {
             while (clock.nanoTime() < END) {
                 arrive(++arrived);
-                clock.advance(Duration.ofNanos(nanos(random.nextExponential() * MEAN_WORK_MILLIS / PERMITS / load)));
+                clock.advance(Duration.ofNanos(nanos(gaps.getAsDouble() * MEAN_WORK_MILLIS / PERMITS / load)));
             }
             clock.advance(Duration.ofMinutes(1));
             assertEquals(PERMITS, limiter.available());
@@ -117,8 +141,10 @@ class OverloadSimulationTest {
 
         private void arrive(int number) {
             long budget = nanos(budgets.draw.applyAsDouble(random));
-            CancellableLease lease = showDeadlines ? root.withTimeout(Duration.ofNanos(budget)) : root.withCancel();
-            if (!showDeadlines) {
+            boolean limited = budget < Long.MAX_VALUE;
+            CancellableLease lease =
+                    limited && showDeadlines ? root.withTimeout(Duration.ofNanos(budget)) : root.withCancel();
+            if (limited && !showDeadlines) {
                 clock.schedule(clock.nanoTime() + budget, lease::cancel);
             }
             waited += limiter.available() == 0 ? 1 : 0;

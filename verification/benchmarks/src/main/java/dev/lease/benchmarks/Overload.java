@@ -23,7 +23,7 @@ final class Overload {
     /** The best setting for a peer: it is told how long the work takes, and keeps as much again in hand. */
     private static final Duration RESERVE = WORK.multipliedBy(2);
 
-    private static final Duration WINDOW = Duration.ofMillis(Integer.getInteger("bench.overload.millis", 2500));
+    private static final Duration WINDOW = Duration.ofMillis(Integer.getInteger("bench.overload.millis", 2000));
 
     private Overload() {}
 
