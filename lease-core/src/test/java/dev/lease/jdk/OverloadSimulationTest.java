@@ -22,7 +22,6 @@ class OverloadSimulationTest {
     private static final int PERMITS = 8;
     private static final double MEAN_WORK_MILLIS = 20;
     private static final long WARM_UP = nanos(1000);
-    private static final long END = nanos(4000);
 
     /** Distributions of milliseconds. The first three are for work, and have the same mean. */
     enum Millis {
@@ -102,6 +101,7 @@ class OverloadSimulationTest {
         private final Millis budgets;
         private final boolean showDeadlines;
 
+        private long measuredUntil;
         private int arrived;
         private int waited;
         private int served;
@@ -125,7 +125,8 @@ class OverloadSimulationTest {
 
         /** The gaps between arrivals have a mean of one. */
         private Service run(double load, DoubleSupplier gaps) {
-            while (clock.nanoTime() < END) {
+            measuredUntil = WARM_UP + nanos(load < 4 ? 3000 : 1000); // a heavy load soon gives enough requests
+            while (clock.nanoTime() < measuredUntil) {
                 arrive(++arrived);
                 clock.advance(Duration.ofNanos(nanos(gaps.getAsDouble() * MEAN_WORK_MILLIS / PERMITS / load)));
             }
@@ -136,7 +137,7 @@ class OverloadSimulationTest {
 
         /** The share of all permits' time, after the warm-up, that went to answers that came in time. */
         double usefulShare() {
-            return (double) usefulNanos / PERMITS / (END - WARM_UP);
+            return (double) usefulNanos / PERMITS / (measuredUntil - WARM_UP);
         }
 
         private void arrive(int number) {
@@ -159,7 +160,7 @@ class OverloadSimulationTest {
             long end = start + nanos(work.draw.applyAsDouble(random));
             clock.schedule(end, () -> {
                 if (lease.isActive()) {
-                    usefulNanos += Math.max(0, Math.min(end, END) - Math.max(start, WARM_UP));
+                    usefulNanos += Math.max(0, Math.min(end, measuredUntil) - Math.max(start, WARM_UP));
                 }
                 lease.close();
                 permit.close();
