@@ -84,7 +84,9 @@ class OverloadRecipesTest {
     @Test
     void aMonoGivesItsPermitBackHoweverItEnds(Lease parent, ManualClock clock) {
         assertPermitComesBack(
-                parent, clock, (lease, work) -> limited(lease, Mono.fromFuture(work)).toFuture());
+                parent,
+                clock,
+                (lease, work) -> limited(lease, Mono.fromFuture(work)).toFuture());
     }
 
     @Test
@@ -98,7 +100,9 @@ class OverloadRecipesTest {
     }
 
     private void assertPermitComesBack(
-            Lease parent, ManualClock clock, BiFunction<Lease, CompletableFuture<String>, CompletableFuture<String>> run) {
+            Lease parent,
+            ManualClock clock,
+            BiFunction<Lease, CompletableFuture<String>, CompletableFuture<String>> run) {
         limiter = LeaseLimiter.of(1);
         CompletableFuture<String> work = new CompletableFuture<>();
         CompletableFuture<String> first = run.apply(parent, work);
