@@ -5,6 +5,7 @@ module dev.lease.pekko {
     requires transitive pekko.actor.typed;
     requires scala.library;
     requires typesafe.config;
+    requires static pekko.persistence.typed;
     requires static pekko.stream;
     requires static org.jspecify;
 

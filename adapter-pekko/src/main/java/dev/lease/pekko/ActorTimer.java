@@ -13,7 +13,6 @@ import java.time.Duration;
 import java.util.function.Function;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.javadsl.ActorContext;
-import org.apache.pekko.actor.typed.javadsl.Adapter;
 import org.jspecify.annotations.Nullable;
 
 /** A timer on a lease's clock that reports to an actor. */
@@ -44,9 +43,9 @@ final class ActorTimer<T> {
         this.self = actor;
         this.message = requireNonNull(message, "message");
         this.delay = requireNonNull(delay, "delay");
-        SystemScope scope = SystemScope.of(context.getSystem());
-        this.binding = Binding.owning(
-                scope.untilTerminated(scope.untilShutdown(lease.withCancel()), Adapter.toClassic(actor)), exception -> {
+        Scope scope = Scope.of(context);
+        this.binding =
+                Binding.owning(scope.untilTerminated(scope.untilShutdown(lease.withCancel()), actor), exception -> {
                     if (ended != null) {
                         gate.terminate(() -> actor.tell(ended.apply(exception.ending())));
                     }

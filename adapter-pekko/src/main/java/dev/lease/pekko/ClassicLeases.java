@@ -10,11 +10,13 @@ import dev.lease.Reason;
 import dev.lease.Registration;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.pekko.actor.ActorRef;
 import org.apache.pekko.actor.ActorRefFactory;
 import org.apache.pekko.actor.ClassicActorSystemProvider;
 import org.apache.pekko.actor.Props;
+import org.apache.pekko.actor.typed.javadsl.Adapter;
 
 /** {@link PekkoLeases} for classic actors. Each method keeps the contract of its namesake there. */
 public final class ClassicLeases {
@@ -33,6 +35,28 @@ public final class ClassicLeases {
     public static CompletableFuture<Object> ask(
             Lease parent, ClassicActorSystemProvider system, ActorRef target, Function<? super Lease, ?> message) {
         return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.PLAIN)
+                .start(Budget.of(parent));
+    }
+
+    /**
+     * Like {@link #ask(Lease, ClassicActorSystemProvider, ActorRef, Function)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param parent the caller's lease
+     * @param system the actor system
+     * @param target the actor to ask
+     * @param message makes the message, on this thread, from the ask's child lease
+     * @param discard releases a reply that lost to the lease, on any thread
+     * @return the reply, or a failure with the cause in a {@code Status.Failure} or a {@link LeaseEndedException}
+     */
+    public static CompletableFuture<Object> ask(
+            Lease parent,
+            ClassicActorSystemProvider system,
+            ActorRef target,
+            Function<? super Lease, ?> message,
+            Consumer<Object> discard) {
+        return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.PLAIN)
+                .discarding(discard)
                 .start(Budget.of(parent));
     }
 
@@ -57,6 +81,30 @@ public final class ClassicLeases {
     }
 
     /**
+     * Like {@link #ask(Lease, Duration, ClassicActorSystemProvider, ActorRef, Function)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param parent the caller's lease
+     * @param timeout the child's timeout, which never outlasts the parent's deadline
+     * @param system the actor system
+     * @param target the actor to ask
+     * @param message makes the message, on this thread, from the ask's child lease
+     * @param discard releases a reply that lost to the lease, on any thread
+     * @return the reply, or a failure with the cause in a {@code Status.Failure} or a {@link LeaseEndedException}
+     */
+    public static CompletableFuture<Object> ask(
+            Lease parent,
+            Duration timeout,
+            ClassicActorSystemProvider system,
+            ActorRef target,
+            Function<? super Lease, ?> message,
+            Consumer<Object> discard) {
+        return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.PLAIN)
+                .discarding(discard)
+                .start(Budget.of(parent, timeout));
+    }
+
+    /**
      * Like {@link #ask(Lease, ClassicActorSystemProvider, ActorRef, Function)}, for an actor that answers with a {@code
      * StatusReply}.
      *
@@ -69,6 +117,28 @@ public final class ClassicLeases {
     public static CompletableFuture<Object> askWithStatus(
             Lease parent, ClassicActorSystemProvider system, ActorRef target, Function<? super Lease, ?> message) {
         return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
+                .start(Budget.of(parent));
+    }
+
+    /**
+     * Like {@link #askWithStatus(Lease, ClassicActorSystemProvider, ActorRef, Function)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param parent the caller's lease
+     * @param system the actor system
+     * @param target the actor to ask
+     * @param message makes the message, on this thread, from the ask's child lease
+     * @param discard releases a reply that lost to the lease, on any thread
+     * @return the reply's value, or a failure with the reply's error or a {@link LeaseEndedException}
+     */
+    public static CompletableFuture<Object> askWithStatus(
+            Lease parent,
+            ClassicActorSystemProvider system,
+            ActorRef target,
+            Function<? super Lease, ?> message,
+            Consumer<Object> discard) {
+        return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
+                .discarding(discard)
                 .start(Budget.of(parent));
     }
 
@@ -93,6 +163,30 @@ public final class ClassicLeases {
     }
 
     /**
+     * Like {@link #askWithStatus(Lease, Duration, ClassicActorSystemProvider, ActorRef, Function)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param parent the caller's lease
+     * @param timeout the child's timeout, which never outlasts the parent's deadline
+     * @param system the actor system
+     * @param target the actor to ask
+     * @param message makes the message, on this thread, from the ask's child lease
+     * @param discard releases a reply that lost to the lease, on any thread
+     * @return the reply's value, or a failure with the reply's error or a {@link LeaseEndedException}
+     */
+    public static CompletableFuture<Object> askWithStatus(
+            Lease parent,
+            Duration timeout,
+            ClassicActorSystemProvider system,
+            ActorRef target,
+            Function<? super Lease, ?> message,
+            Consumer<Object> discard) {
+        return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
+                .discarding(discard)
+                .start(Budget.of(parent, timeout));
+    }
+
+    /**
      * Stops an actor when a lease ends, ahead of whatever is in its mailbox.
      *
      * @param lease how long the actor may live
@@ -101,10 +195,7 @@ public final class ClassicLeases {
      * @return the means to undo this, which happens by itself if the actor terminates first
      */
     public static Registration bind(Lease lease, ClassicActorSystemProvider system, ActorRef actor) {
-        requireNonNull(lease, "lease");
-        requireNonNull(actor, "actor");
-        SystemScope scope = SystemScope.of(system);
-        return scope.onEnd(lease, actor, ending -> scope.stop(actor));
+        return PekkoLeases.bind(lease, system, typed(actor));
     }
 
     /**
@@ -119,11 +210,7 @@ public final class ClassicLeases {
      */
     public static Registration tellOnEnd(
             Lease lease, ClassicActorSystemProvider system, ActorRef actor, Function<? super Ending, ?> message) {
-        requireNonNull(lease, "lease");
-        requireNonNull(actor, "actor");
-        requireNonNull(message, "message");
-        return SystemScope.of(system)
-                .onEnd(lease, actor, ending -> actor.tell(message.apply(ending), ActorRef.noSender()));
+        return PekkoLeases.<Object>tellOnEnd(lease, system, typed(actor), message);
     }
 
     /**
@@ -135,10 +222,7 @@ public final class ClassicLeases {
      * @param actor the actor to watch; on another node, only within a cluster
      */
     public static CancellableLease untilTerminated(Lease parent, ClassicActorSystemProvider system, ActorRef actor) {
-        requireNonNull(parent, "parent");
-        requireNonNull(actor, "actor");
-        SystemScope scope = SystemScope.of(system);
-        return scope.untilTerminated(scope.untilShutdown(parent.withCancel()), actor);
+        return PekkoLeases.untilTerminated(parent, system, typed(actor));
     }
 
     /**
@@ -169,12 +253,16 @@ public final class ClassicLeases {
         }
         try {
             ActorRef actor = factory.actorOf(requireNonNull(props.apply(child), "props returned null"), name);
-            scope.untilTerminated(child, actor);
+            scope.untilTerminated(child, typed(actor));
             bind(parent, system, actor);
             return actor;
         } catch (RuntimeException | Error error) {
             child.cancel(Reason.CLOSED, error);
             throw error;
         }
+    }
+
+    private static org.apache.pekko.actor.typed.ActorRef<Object> typed(ActorRef actor) {
+        return Adapter.toTyped(requireNonNull(actor, "actor"));
     }
 }

@@ -17,13 +17,16 @@ import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.Behavior;
 import org.apache.pekko.actor.typed.RecipientRef;
 import org.apache.pekko.actor.typed.javadsl.ActorContext;
-import org.apache.pekko.actor.typed.javadsl.Adapter;
+import org.apache.pekko.actor.typed.javadsl.StashBuffer;
 import org.apache.pekko.pattern.StatusReply;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Leases inside typed actors: a lease for the actor itself, for the messages in its mailbox, and for the work that it
  * starts. A method that takes an {@link ActorContext} must be called by that actor.
+ *
+ * <p>All of them run in {@code BehaviorTestKit} too. Outcomes and ticks arrive in its {@code selfInbox()}, and an actor
+ * whose parent lease has ended stops at its next message.
  */
 public final class LeaseBehaviors {
 
@@ -35,10 +38,12 @@ public final class LeaseBehaviors {
      * <p>The lease ends as {@link Reason#CLOSED} if the actor stops itself or fails, also in its setup, with the failure
      * as the cause. It ends as {@link Reason#CANCELLED} if the actor is stopped from outside, and with the {@linkplain
      * PekkoLeases#systemLease system's lease}. Once the parent has ended the actor handles no further message, and if
-     * it has ended already the behavior is never made.
+     * it has ended already the behavior is never made. The exception is the system's shutdown, which ends the lease
+     * and leaves the actor for the system to stop, so that a parent that watches it does not crash.
      *
-     * <p>Inside {@code Behaviors.supervise} each incarnation gets a new lease, which a restart ends. Around it, one
-     * lease spans all restarts. Wrap the initial behavior only: the lease stays through changes of behavior.
+     * <p>Inside {@code Behaviors.supervise} each incarnation gets a new lease, which a restart ends, and the
+     * parent's end also stops an actor that is backing off. Around it, one lease spans all restarts. Wrap the initial
+     * behavior only: the lease stays through changes of behavior.
      *
      * @param <T> the actor's messages
      * @param parent how long the actor may live; {@link Lease#background()} for no limit
@@ -82,8 +87,30 @@ public final class LeaseBehaviors {
     }
 
     /**
+     * Like {@code stash.unstashAll(behavior)}, but stops the actor as soon as a lease ends. A stash hands its messages
+     * straight to the behavior, so {@link #defer} cannot check between them. Those that are left go to dead letters.
+     *
+     * @param <T> the actor's messages
+     * @param lease the actor's own lease, from {@link #defer}
+     * @param stash the calling actor's stash
+     * @param behavior handles the messages; wrap it in {@link #dropEnded} to check their own leases too
+     * @return the next behavior, which the caller must return
+     */
+    public static <T> Behavior<T> unstashAll(Lease lease, StashBuffer<T> stash, Behavior<T> behavior) {
+        return Unstashing.whileActive(
+                requireNonNull(lease, "lease"), requireNonNull(stash, "stash"), requireNonNull(behavior, "behavior"));
+    }
+
+    /**
      * Drops messages whose lease ended while they were in the mailbox, and publishes each as {@code Dropped} on the event
-     * stream. A message that the behavior stashes is not checked again.
+     * stream.
+     *
+     * <p>A message is checked as it passes, so the filter belongs after every place where one can wait: inside a
+     * supervisor that backs off, and around the behavior that a stash is emptied into. A persistent actor needs {@link
+     * EventSourcedLeases} or {@link DurableStateLeases}.
+     *
+     * <p>Filters that are nested all apply. One that a later state makes, at the same place in the code, takes the
+     * place of the earlier one, so a behavior may wrap its every next state.
      *
      * @param <T> the actor's messages
      * @param <M> the messages that carry a lease
@@ -135,7 +162,7 @@ public final class LeaseBehaviors {
             ActorContext<T> context,
             Function<? super Lease, ? extends CompletionStage<? extends V>> work,
             BiFunction<? super @Nullable V, ? super @Nullable Throwable, ? extends T> outcome) {
-        LeaseBehaviors.<T, V>pipe(Budget.of(parent), context, work, outcome, scopeOf(context)::deadLetter);
+        Pipe.of(Budget.of(parent), context).<V>start(work, outcome);
     }
 
     /**
@@ -147,7 +174,7 @@ public final class LeaseBehaviors {
      * @param context the calling actor's context
      * @param work starts the work, on this thread, unless the lease has ended
      * @param outcome makes the message, in the actor, from the value or else the error
-     * @param discard releases a value that lost to the lease, on any thread
+     * @param discard releases a value that lost to the lease or to the actor's termination, on any thread
      */
     public static <T, V extends @Nullable Object> void pipeToSelf(
             Lease parent,
@@ -155,7 +182,7 @@ public final class LeaseBehaviors {
             Function<? super Lease, ? extends CompletionStage<? extends V>> work,
             BiFunction<? super @Nullable V, ? super @Nullable Throwable, ? extends T> outcome,
             Consumer<? super V> discard) {
-        LeaseBehaviors.<T, V>pipe(Budget.of(parent), context, work, outcome, discard);
+        Pipe.of(Budget.of(parent), context).<V>start(work, outcome, discard);
     }
 
     /**
@@ -175,11 +202,12 @@ public final class LeaseBehaviors {
             ActorContext<T> context,
             Function<? super Lease, ? extends CompletionStage<? extends V>> work,
             BiFunction<? super @Nullable V, ? super @Nullable Throwable, ? extends T> outcome) {
-        LeaseBehaviors.<T, V>pipe(Budget.of(parent, timeout), context, work, outcome, scopeOf(context)::deadLetter);
+        Pipe.of(Budget.of(parent, timeout), context).<V>start(work, outcome);
     }
 
     /**
-     * Like {@link #pipeToSelf(Lease, ActorContext, Function, BiFunction)}, with a timeout of its own and a hook for a value that comes too late.
+     * Like {@link #pipeToSelf(Lease, ActorContext, Function, BiFunction)}, with a timeout of its own and a hook for a
+     * value that comes too late.
      *
      * @param <T> the actor's messages
      * @param <V> the work's value
@@ -188,7 +216,7 @@ public final class LeaseBehaviors {
      * @param context the calling actor's context
      * @param work starts the work, on this thread, unless the lease has ended
      * @param outcome makes the message, in the actor, from the value or else the error
-     * @param discard releases a value that lost to the lease, on any thread
+     * @param discard releases a value that lost to the lease or to the actor's termination, on any thread
      */
     public static <T, V extends @Nullable Object> void pipeToSelf(
             Lease parent,
@@ -197,7 +225,7 @@ public final class LeaseBehaviors {
             Function<? super Lease, ? extends CompletionStage<? extends V>> work,
             BiFunction<? super @Nullable V, ? super @Nullable Throwable, ? extends T> outcome,
             Consumer<? super V> discard) {
-        LeaseBehaviors.<T, V>pipe(Budget.of(parent, timeout), context, work, outcome, discard);
+        Pipe.of(Budget.of(parent, timeout), context).<V>start(work, outcome, discard);
     }
 
     /**
@@ -218,7 +246,33 @@ public final class LeaseBehaviors {
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
             BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
-        LeaseBehaviors.<T, M, R, R>pipeReply(Budget.of(parent), context, target, message, Ask.Protocol.PLAIN, outcome);
+        Ask.<M, R>plain(Scope.of(context), target, message).pipe(Pipe.of(Budget.of(parent), context), outcome);
+    }
+
+    /**
+     * Like {@link #ask(Lease, ActorContext, RecipientRef, BiFunction, BiFunction)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param <T> the actor's messages
+     * @param <M> the other actor's messages
+     * @param <R> the reply
+     * @param parent the caller's lease
+     * @param context the calling actor's context
+     * @param target the actor or sharded entity to ask
+     * @param message makes the request, on this thread, from the child lease and the reference to reply to
+     * @param outcome makes the message, in the actor, from the value or else the error
+     * @param discard releases a reply that lost to the lease, on any thread
+     */
+    public static <T, M, R> void ask(
+            Lease parent,
+            ActorContext<T> context,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
+            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome,
+            Consumer<? super R> discard) {
+        Ask.<M, R>plain(Scope.of(context), target, message)
+                .discarding(discard)
+                .pipe(Pipe.of(Budget.of(parent), context), outcome);
     }
 
     /**
@@ -241,8 +295,35 @@ public final class LeaseBehaviors {
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
             BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
-        LeaseBehaviors.<T, M, R, R>pipeReply(
-                Budget.of(parent, timeout), context, target, message, Ask.Protocol.PLAIN, outcome);
+        Ask.<M, R>plain(Scope.of(context), target, message).pipe(Pipe.of(Budget.of(parent, timeout), context), outcome);
+    }
+
+    /**
+     * Like {@link #ask(Lease, Duration, ActorContext, RecipientRef, BiFunction, BiFunction)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param <T> the actor's messages
+     * @param <M> the other actor's messages
+     * @param <R> the reply
+     * @param parent the caller's lease
+     * @param timeout the child's timeout, which never outlasts the parent's deadline
+     * @param context the calling actor's context
+     * @param target the actor or sharded entity to ask
+     * @param message makes the request, on this thread, from the child lease and the reference to reply to
+     * @param outcome makes the message, in the actor, from the value or else the error
+     * @param discard releases a reply that lost to the lease, on any thread
+     */
+    public static <T, M, R> void ask(
+            Lease parent,
+            Duration timeout,
+            ActorContext<T> context,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
+            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome,
+            Consumer<? super R> discard) {
+        Ask.<M, R>plain(Scope.of(context), target, message)
+                .discarding(discard)
+                .pipe(Pipe.of(Budget.of(parent, timeout), context), outcome);
     }
 
     /**
@@ -263,8 +344,33 @@ public final class LeaseBehaviors {
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
             BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
-        LeaseBehaviors.<T, M, StatusReply<R>, R>pipeReply(
-                Budget.of(parent), context, target, message, Ask.Protocol.STATUS, outcome);
+        Ask.<M, R>withStatus(Scope.of(context), target, message).pipe(Pipe.of(Budget.of(parent), context), outcome);
+    }
+
+    /**
+     * Like {@link #askWithStatus(Lease, ActorContext, RecipientRef, BiFunction, BiFunction)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param <T> the actor's messages
+     * @param <M> the other actor's messages
+     * @param <R> the value in a successful reply
+     * @param parent the caller's lease
+     * @param context the calling actor's context
+     * @param target the actor or sharded entity to ask
+     * @param message makes the request, on this thread, from the child lease and the reference to reply to
+     * @param outcome makes the message, in the actor, from the value or else the error
+     * @param discard releases a reply that lost to the lease, on any thread
+     */
+    public static <T, M, R> void askWithStatus(
+            Lease parent,
+            ActorContext<T> context,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
+            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome,
+            Consumer<? super R> discard) {
+        Ask.<M, R>withStatus(Scope.of(context), target, message)
+                .discarding(discard)
+                .pipe(Pipe.of(Budget.of(parent), context), outcome);
     }
 
     /**
@@ -287,8 +393,36 @@ public final class LeaseBehaviors {
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
             BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
-        LeaseBehaviors.<T, M, StatusReply<R>, R>pipeReply(
-                Budget.of(parent, timeout), context, target, message, Ask.Protocol.STATUS, outcome);
+        Ask.<M, R>withStatus(Scope.of(context), target, message)
+                .pipe(Pipe.of(Budget.of(parent, timeout), context), outcome);
+    }
+
+    /**
+     * Like {@link #askWithStatus(Lease, Duration, ActorContext, RecipientRef, BiFunction, BiFunction)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param <T> the actor's messages
+     * @param <M> the other actor's messages
+     * @param <R> the value in a successful reply
+     * @param parent the caller's lease
+     * @param timeout the child's timeout, which never outlasts the parent's deadline
+     * @param context the calling actor's context
+     * @param target the actor or sharded entity to ask
+     * @param message makes the request, on this thread, from the child lease and the reference to reply to
+     * @param outcome makes the message, in the actor, from the value or else the error
+     * @param discard releases a reply that lost to the lease, on any thread
+     */
+    public static <T, M, R> void askWithStatus(
+            Lease parent,
+            Duration timeout,
+            ActorContext<T> context,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
+            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome,
+            Consumer<? super R> discard) {
+        Ask.<M, R>withStatus(Scope.of(context), target, message)
+                .discarding(discard)
+                .pipe(Pipe.of(Budget.of(parent, timeout), context), outcome);
     }
 
     /**
@@ -363,44 +497,5 @@ public final class LeaseBehaviors {
             Duration delay,
             Function<? super Ending, ? extends T> ended) {
         return new ActorTimer<T>(lease, context, message, delay, requireNonNull(ended, "ended")).repeatedly();
-    }
-
-    private static <T, M, A, R> void pipeReply(
-            Budget budget,
-            ActorContext<T> context,
-            RecipientRef<M> target,
-            BiFunction<? super Lease, ActorRef<A>, ? extends M> message,
-            Ask.Protocol protocol,
-            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
-        SystemScope scope = scopeOf(context);
-        LeaseBehaviors.<T, R>pipe(
-                budget,
-                context,
-                Ask.<M, A, R>typed(scope, target, message, protocol)::send,
-                outcome,
-                scope::deadLetter);
-    }
-
-    private static <T, V extends @Nullable Object> void pipe(
-            Budget budget,
-            ActorContext<T> context,
-            Function<? super Lease, ? extends CompletionStage<? extends V>> work,
-            BiFunction<? super @Nullable V, ? super @Nullable Throwable, ? extends T> outcome,
-            Consumer<? super V> discard) {
-        requireNonNull(work, "work");
-        requireNonNull(outcome, "outcome");
-        requireNonNull(discard, "discard");
-        SystemScope scope = scopeOf(context);
-        context.pipeToSelf(
-                budget.<V>defer(
-                        child ->
-                                scope.untilTerminated(scope.untilShutdown(child), Adapter.toClassic(context.getSelf())),
-                        work,
-                        discard),
-                outcome::apply);
-    }
-
-    private static SystemScope scopeOf(ActorContext<?> context) {
-        return SystemScope.of(requireNonNull(context, "context").getSystem());
     }
 }

@@ -14,6 +14,7 @@ import org.apache.pekko.stream.stage.AbstractInOutHandler;
 import org.apache.pekko.stream.stage.AsyncCallback;
 import org.apache.pekko.stream.stage.GraphStage;
 import org.apache.pekko.stream.stage.GraphStageLogic;
+import org.jspecify.annotations.Nullable;
 
 /** Passes elements while a run's lease lasts, and ends that lease when the stream ends. */
 final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
@@ -27,9 +28,11 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
     private final Outlet<T> out = Outlet.create("LeaseStage.out");
     private final FlowShape<T, T> shape = FlowShape.of(in, out);
     private final Supplier<CancellableLease> leaseOfRun;
+    private final Supplier<@Nullable Handover<T>> handoverOfRun;
 
-    LeaseStage(Supplier<CancellableLease> leaseOfRun) {
+    LeaseStage(Supplier<CancellableLease> leaseOfRun, Supplier<@Nullable Handover<T>> handoverOfRun) {
         this.leaseOfRun = leaseOfRun;
+        this.handoverOfRun = handoverOfRun;
     }
 
     @Override
@@ -45,6 +48,7 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
     private final class Logic extends GraphStageLogic {
         private final CancellableLease lease;
         private final Binding binding;
+        private final @Nullable Handover<T> handover = handoverOfRun.get();
 
         Logic(CancellableLease lease) {
             super(shape);
@@ -66,6 +70,9 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
         @Override
         public void postStop() {
             binding.cancel(Reason.SHUTDOWN, null);
+            if (handover != null) {
+                handover.close();
+            }
         }
 
         private void cutOff() {
@@ -84,11 +91,18 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
 
             @Override
             public void onPush() {
-                if (binding.check()) {
-                    push(out, grab(in));
-                } else {
-                    cutOff();
+                T element = grab(in);
+                if (handover != null) {
+                    handover.leave();
                 }
+                if (binding.check()) {
+                    push(out, element);
+                    return;
+                }
+                if (handover != null) {
+                    handover.discard(element);
+                }
+                cutOff();
             }
 
             @Override

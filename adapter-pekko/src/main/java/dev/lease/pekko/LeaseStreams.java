@@ -10,12 +10,14 @@ import dev.lease.spi.Cancellations;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.pekko.NotUsed;
 import org.apache.pekko.stream.Materializer;
 import org.apache.pekko.stream.javadsl.Flow;
 import org.apache.pekko.stream.javadsl.Keep;
 import org.apache.pekko.stream.javadsl.Source;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Binds streams to a lease. This is the only class that needs the streams library, which is an optional dependency.
@@ -27,6 +29,10 @@ import org.apache.pekko.stream.javadsl.Source;
  * <p>Bind outside any operator that restarts or recovers, and after any buffer. The results are blueprints: each
  * materialization is a run of its own. {@code bind} and {@code defer…} materialize their work only if the lease is
  * active, so its materialized value comes as a stage, which fails if the work is never started.
+ *
+ * <p>A {@code discard} hook gets each element that has come out of the work when the run is cut off, and is therefore
+ * not passed on. It runs in the stream's actor. What the work's own stages still hold, in a buffer or in {@code
+ * mapAsync}, is dropped by those stages, which have no hook.
  */
 public final class LeaseStreams {
 
@@ -42,7 +48,20 @@ public final class LeaseStreams {
      */
     public static <T> Flow<T, T, NotUsed> guard(Lease lease) {
         requireNonNull(lease, "lease");
-        return Flow.fromGraph(new LeaseStage<T>(lease::withCancel));
+        return Flow.fromGraph(new LeaseStage<T>(lease::withCancel, () -> null));
+    }
+
+    /**
+     * {@return a {@link #guard(Lease)} with a hook for an element that comes too late}
+     *
+     * @param <T> the elements
+     * @param lease how long the stream may run
+     * @param discard releases an element that reaches the guard but is not passed on
+     */
+    public static <T> Flow<T, T, NotUsed> guard(Lease lease, Consumer<? super T> discard) {
+        requireNonNull(lease, "lease");
+        requireNonNull(discard, "discard");
+        return Flow.fromGraph(new LeaseStage<T>(lease::withCancel, () -> new Handover<>(discard)));
     }
 
     /**
@@ -57,6 +76,22 @@ public final class LeaseStreams {
         requireNonNull(lease, "lease");
         requireNonNull(source, "source");
         return deferSource(lease, child -> source);
+    }
+
+    /**
+     * {@return a {@link #bind(Lease, Source)} with a hook for an element that comes too late}
+     *
+     * @param <T> the elements
+     * @param <M> the source's materialized value
+     * @param lease how long the source may run
+     * @param source the source
+     * @param discard releases an element that comes out of the source but is not passed on
+     */
+    public static <T, M> Source<T, CompletionStage<M>> bind(
+            Lease lease, Source<T, M> source, Consumer<? super T> discard) {
+        requireNonNull(lease, "lease");
+        requireNonNull(source, "source");
+        return deferSource(lease, child -> source, discard);
     }
 
     /**
@@ -75,6 +110,23 @@ public final class LeaseStreams {
     }
 
     /**
+     * {@return a {@link #bind(Lease, Flow)} with a hook for an element that comes too late}
+     *
+     * @param <I> the elements going in
+     * @param <O> the elements coming out
+     * @param <M> the flow's materialized value
+     * @param lease how long the flow may run
+     * @param flow the flow
+     * @param discard releases an element that comes out of the flow but is not passed on
+     */
+    public static <I, O, M> Flow<I, O, CompletionStage<M>> bind(
+            Lease lease, Flow<I, O, M> flow, Consumer<? super O> discard) {
+        requireNonNull(lease, "lease");
+        requireNonNull(flow, "flow");
+        return deferFlow(lease, child -> flow, discard);
+    }
+
+    /**
      * {@return a source that gives each run a child lease, to pass to the calls that the run makes} The child ends with
      * the parent, as {@link Reason#CLOSED} if the source completes or fails, as {@link Reason#CANCELLED} if downstream
      * cancels, and as {@link Reason#SHUTDOWN} with the materializer.
@@ -86,7 +138,21 @@ public final class LeaseStreams {
      */
     public static <T, M> Source<T, CompletionStage<M>> deferSource(
             Lease parent, Function<? super Lease, Source<T, M>> work) {
-        return source(Budget.of(parent), work);
+        return source(Budget.of(parent), work, null);
+    }
+
+    /**
+     * {@return a {@link #deferSource(Lease, Function)} with a hook for an element that comes too late}
+     *
+     * @param <T> the elements
+     * @param <M> the source's materialized value
+     * @param parent the caller's lease
+     * @param work makes the source for one run; what it throws fails the stream
+     * @param discard releases an element that comes out of the source but is not passed on
+     */
+    public static <T, M> Source<T, CompletionStage<M>> deferSource(
+            Lease parent, Function<? super Lease, Source<T, M>> work, Consumer<? super T> discard) {
+        return source(Budget.of(parent), work, requireNonNull(discard, "discard"));
     }
 
     /**
@@ -100,7 +166,22 @@ public final class LeaseStreams {
      */
     public static <T, M> Source<T, CompletionStage<M>> deferSource(
             Lease parent, Duration timeout, Function<? super Lease, Source<T, M>> work) {
-        return source(Budget.of(parent, timeout), work);
+        return source(Budget.of(parent, timeout), work, null);
+    }
+
+    /**
+     * {@return a {@link #deferSource(Lease, Duration, Function)} with a hook for an element that comes too late}
+     *
+     * @param <T> the elements
+     * @param <M> the source's materialized value
+     * @param parent the caller's lease
+     * @param timeout for the whole of a run; never outlasts the parent's deadline
+     * @param work makes the source for one run; what it throws fails the stream
+     * @param discard releases an element that comes out of the source but is not passed on
+     */
+    public static <T, M> Source<T, CompletionStage<M>> deferSource(
+            Lease parent, Duration timeout, Function<? super Lease, Source<T, M>> work, Consumer<? super T> discard) {
+        return source(Budget.of(parent, timeout), work, requireNonNull(discard, "discard"));
     }
 
     /**
@@ -114,7 +195,22 @@ public final class LeaseStreams {
      */
     public static <I, O, M> Flow<I, O, CompletionStage<M>> deferFlow(
             Lease parent, Function<? super Lease, Flow<I, O, M>> work) {
-        return flow(Budget.of(parent), work);
+        return flow(Budget.of(parent), work, null);
+    }
+
+    /**
+     * {@return a {@link #deferFlow(Lease, Function)} with a hook for an element that comes too late}
+     *
+     * @param <I> the elements going in
+     * @param <O> the elements coming out
+     * @param <M> the flow's materialized value
+     * @param parent the caller's lease
+     * @param work makes the flow for one run; what it throws fails the stream
+     * @param discard releases an element that comes out of the flow but is not passed on
+     */
+    public static <I, O, M> Flow<I, O, CompletionStage<M>> deferFlow(
+            Lease parent, Function<? super Lease, Flow<I, O, M>> work, Consumer<? super O> discard) {
+        return flow(Budget.of(parent), work, requireNonNull(discard, "discard"));
     }
 
     /**
@@ -129,7 +225,23 @@ public final class LeaseStreams {
      */
     public static <I, O, M> Flow<I, O, CompletionStage<M>> deferFlow(
             Lease parent, Duration timeout, Function<? super Lease, Flow<I, O, M>> work) {
-        return flow(Budget.of(parent, timeout), work);
+        return flow(Budget.of(parent, timeout), work, null);
+    }
+
+    /**
+     * {@return a {@link #deferFlow(Lease, Duration, Function)} with a hook for an element that comes too late}
+     *
+     * @param <I> the elements going in
+     * @param <O> the elements coming out
+     * @param <M> the flow's materialized value
+     * @param parent the caller's lease
+     * @param timeout for the whole of a run; never outlasts the parent's deadline
+     * @param work makes the flow for one run; what it throws fails the stream
+     * @param discard releases an element that comes out of the flow but is not passed on
+     */
+    public static <I, O, M> Flow<I, O, CompletionStage<M>> deferFlow(
+            Lease parent, Duration timeout, Function<? super Lease, Flow<I, O, M>> work, Consumer<? super O> discard) {
+        return flow(Budget.of(parent, timeout), work, requireNonNull(discard, "discard"));
     }
 
     /*
@@ -138,33 +250,37 @@ public final class LeaseStreams {
      */
 
     private static <T, M> Source<T, CompletionStage<M>> source(
-            Budget budget, Function<? super Lease, Source<T, M>> work) {
+            Budget budget, Function<? super Lease, Source<T, M>> work, @Nullable Consumer<? super T> discard) {
         requireNonNull(work, "work");
         return Source.<T, CompletionStage<M>>fromMaterializer((materializer, attributes) -> {
                     CancellableLease lease = derive(budget, materializer);
+                    Handover<T> handover = discard == null ? null : new Handover<>(discard);
                     Source<T, CompletionStage<M>> run = lease.isActive()
-                            ? Source.fromMaterializer((sameMaterializer, sameAttributes) -> start(work, lease))
+                            ? Source.fromMaterializer((sameMaterializer, sameAttributes) ->
+                                    start(work, lease).via(exit(handover)))
                             : Source.<T>never().mapMaterializedValue(unused -> notStarted(lease));
-                    return run.via(new LeaseStage<T>(() -> lease));
+                    return run.via(new LeaseStage<T>(() -> lease, () -> handover));
                 })
                 .mapMaterializedValue(LeaseStreams::flatten);
     }
 
     private static <I, O, M> Flow<I, O, CompletionStage<M>> flow(
-            Budget budget, Function<? super Lease, Flow<I, O, M>> work) {
+            Budget budget, Function<? super Lease, Flow<I, O, M>> work, @Nullable Consumer<? super O> discard) {
         requireNonNull(work, "work");
         return Flow.<I, O, CompletionStage<M>>fromMaterializer((materializer, attributes) -> {
                     CancellableLease lease = derive(budget, materializer);
+                    Handover<O> handover = discard == null ? null : new Handover<>(discard);
                     Flow<I, O, CompletionStage<M>> run = lease.isActive()
                             ? Flow.fromMaterializer((sameMaterializer, sameAttributes) -> LeaseStreams.<I>entrance(
                                             budget.parent(), lease)
-                                    .viaMat(start(work, lease), Keep.right()))
+                                    .viaMat(start(work, lease), Keep.right())
+                                    .via(exit(handover)))
                             : Flow.<I>create()
                                     .<O>map(element -> {
                                         throw Cancellations.exceptionOf(lease);
                                     })
                                     .mapMaterializedValue(unused -> notStarted(lease));
-                    return run.via(new LeaseStage<O>(() -> lease));
+                    return run.via(new LeaseStage<O>(() -> lease, () -> handover));
                 })
                 .mapMaterializedValue(LeaseStreams::flatten);
     }
@@ -179,8 +295,13 @@ public final class LeaseStreams {
      * this one has a lease of its own, with the same parent and deadline.
      */
     private static <I> Flow<I, I, NotUsed> entrance(Lease parent, Lease run) {
-        return Flow.fromGraph(
-                new LeaseStage<I>(() -> run.deadline().map(parent::withDeadline).orElseGet(parent::withCancel)));
+        return Flow.fromGraph(new LeaseStage<I>(
+                () -> run.deadline().map(parent::withDeadline).orElseGet(parent::withCancel), () -> null));
+    }
+
+    /** Without a hook this is the identity, which adds no stage. */
+    private static <T> Flow<T, T, NotUsed> exit(@Nullable Handover<T> handover) {
+        return handover == null ? Flow.create() : Flow.fromFunction(handover::enter);
     }
 
     private static <G> G start(Function<? super Lease, G> work, Lease lease) {

@@ -11,11 +11,11 @@ import dev.lease.Registration;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.pekko.actor.ClassicActorSystemProvider;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.RecipientRef;
-import org.apache.pekko.actor.typed.javadsl.Adapter;
 import org.apache.pekko.pattern.StatusReply;
 
 /**
@@ -32,12 +32,12 @@ public final class PekkoLeases {
     /**
      * {@return the actor system's lease, which ends as {@link Reason#SHUTDOWN} before its actors stop} That happens in
      * the phase of coordinated shutdown named by the setting {@code lease.pekko.shutdown-phase}, and on termination at
-     * the latest. It is on the system clock.
+     * the latest. It is on the system clock. Its end stops no actor: the system does that, in its usual order.
      *
      * @param system the actor system
      */
     public static Lease systemLease(ClassicActorSystemProvider system) {
-        return SystemScope.of(system).lease();
+        return Scope.of(system).lease();
     }
 
     /**
@@ -61,7 +61,33 @@ public final class PekkoLeases {
             ClassicActorSystemProvider system,
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<R>, ? extends M> message) {
-        return Ask.<M, R, R>typed(SystemScope.of(system), target, message, Ask.Protocol.PLAIN)
+        return Ask.<M, R>plain(Scope.of(system), target, message).start(Budget.of(parent));
+    }
+
+    /**
+     * Like {@link #ask(Lease, ClassicActorSystemProvider, RecipientRef, BiFunction)},
+     * with a hook for a reply that comes too late.
+     *
+     * <p>An ask that has been given up goes on listening for its reply, for as long as the setting {@code
+     * lease.pekko.discard-window} says, by default a minute. A reply after that goes to dead letters.
+     *
+     * @param <M> the actor's messages
+     * @param <R> the reply
+     * @param parent the caller's lease
+     * @param system the actor system
+     * @param target the actor or sharded entity to ask
+     * @param message makes the message, on this thread, from the child lease and the reference to reply to
+     * @param discard releases a reply that lost to the lease, on any thread
+     * @return the reply, or a failure with a {@link LeaseEndedException} if the lease ends first
+     */
+    public static <M, R> CompletableFuture<R> ask(
+            Lease parent,
+            ClassicActorSystemProvider system,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
+            Consumer<? super R> discard) {
+        return Ask.<M, R>plain(Scope.of(system), target, message)
+                .discarding(discard)
                 .start(Budget.of(parent));
     }
 
@@ -83,7 +109,32 @@ public final class PekkoLeases {
             ClassicActorSystemProvider system,
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<R>, ? extends M> message) {
-        return Ask.<M, R, R>typed(SystemScope.of(system), target, message, Ask.Protocol.PLAIN)
+        return Ask.<M, R>plain(Scope.of(system), target, message).start(Budget.of(parent, timeout));
+    }
+
+    /**
+     * Like {@link #ask(Lease, Duration, ClassicActorSystemProvider, RecipientRef, BiFunction)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param <M> the actor's messages
+     * @param <R> the reply
+     * @param parent the caller's lease
+     * @param timeout the child's timeout, which never outlasts the parent's deadline
+     * @param system the actor system
+     * @param target the actor or sharded entity to ask
+     * @param message makes the message, on this thread, from the child lease and the reference to reply to
+     * @param discard releases a reply that lost to the lease, on any thread
+     * @return the reply, or a failure with a {@link LeaseEndedException} if the lease ends first
+     */
+    public static <M, R> CompletableFuture<R> ask(
+            Lease parent,
+            Duration timeout,
+            ClassicActorSystemProvider system,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
+            Consumer<? super R> discard) {
+        return Ask.<M, R>plain(Scope.of(system), target, message)
+                .discarding(discard)
                 .start(Budget.of(parent, timeout));
     }
 
@@ -104,7 +155,30 @@ public final class PekkoLeases {
             ClassicActorSystemProvider system,
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message) {
-        return Ask.<M, StatusReply<R>, R>typed(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
+        return Ask.<M, R>withStatus(Scope.of(system), target, message).start(Budget.of(parent));
+    }
+
+    /**
+     * Like {@link #askWithStatus(Lease, ClassicActorSystemProvider, RecipientRef, BiFunction)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param <M> the actor's messages
+     * @param <R> the value in a successful reply
+     * @param parent the caller's lease
+     * @param system the actor system
+     * @param target the actor or sharded entity to ask
+     * @param message makes the message, on this thread, from the child lease and the reference to reply to
+     * @param discard releases a reply that lost to the lease, on any thread
+     * @return the reply's value, or a failure with the reply's error or a {@link LeaseEndedException}
+     */
+    public static <M, R> CompletableFuture<R> askWithStatus(
+            Lease parent,
+            ClassicActorSystemProvider system,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
+            Consumer<? super R> discard) {
+        return Ask.<M, R>withStatus(Scope.of(system), target, message)
+                .discarding(discard)
                 .start(Budget.of(parent));
     }
 
@@ -127,7 +201,32 @@ public final class PekkoLeases {
             ClassicActorSystemProvider system,
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message) {
-        return Ask.<M, StatusReply<R>, R>typed(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
+        return Ask.<M, R>withStatus(Scope.of(system), target, message).start(Budget.of(parent, timeout));
+    }
+
+    /**
+     * Like {@link #askWithStatus(Lease, Duration, ClassicActorSystemProvider, RecipientRef, BiFunction)},
+     * with a hook for a reply that comes too late.
+     *
+     * @param <M> the actor's messages
+     * @param <R> the value in a successful reply
+     * @param parent the caller's lease
+     * @param timeout the child's timeout, which never outlasts the parent's deadline
+     * @param system the actor system
+     * @param target the actor or sharded entity to ask
+     * @param message makes the message, on this thread, from the child lease and the reference to reply to
+     * @param discard releases a reply that lost to the lease, on any thread
+     * @return the reply's value, or a failure with the reply's error or a {@link LeaseEndedException}
+     */
+    public static <M, R> CompletableFuture<R> askWithStatus(
+            Lease parent,
+            Duration timeout,
+            ClassicActorSystemProvider system,
+            RecipientRef<M> target,
+            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
+            Consumer<? super R> discard) {
+        return Ask.<M, R>withStatus(Scope.of(system), target, message)
+                .discarding(discard)
                 .start(Budget.of(parent, timeout));
     }
 
@@ -135,13 +234,19 @@ public final class PekkoLeases {
      * Stops an actor when a lease ends, ahead of whatever is in its mailbox. It need not be anyone's child in
      * particular. The stop is asynchronous, so the actor may yet handle a few messages.
      *
+     * <p>If it is the {@linkplain #systemLease system's shutdown} that ends the lease, the actor is left for the system
+     * to stop, so that a parent that watches it does not crash.
+     *
      * @param lease how long the actor may live
      * @param system the actor system
      * @param actor the actor to stop
      * @return the means to undo this, which happens by itself if the actor terminates first
      */
     public static Registration bind(Lease lease, ClassicActorSystemProvider system, ActorRef<?> actor) {
-        return ClassicLeases.bind(lease, system, toClassic(actor));
+        requireNonNull(lease, "lease");
+        requireNonNull(actor, "actor");
+        Scope scope = Scope.of(system);
+        return scope.onEnd(lease, actor, ending -> scope.stopFor(ending, actor));
     }
 
     /**
@@ -160,7 +265,10 @@ public final class PekkoLeases {
             ClassicActorSystemProvider system,
             ActorRef<M> actor,
             Function<? super Ending, ? extends M> message) {
-        return ClassicLeases.tellOnEnd(lease, system, toClassic(actor), message);
+        requireNonNull(lease, "lease");
+        requireNonNull(actor, "actor");
+        requireNonNull(message, "message");
+        return Scope.of(system).onEnd(lease, actor, ending -> actor.tell(message.apply(ending)));
     }
 
     /**
@@ -172,10 +280,9 @@ public final class PekkoLeases {
      * @param actor the actor to watch; on another node, only within a cluster
      */
     public static CancellableLease untilTerminated(Lease parent, ClassicActorSystemProvider system, ActorRef<?> actor) {
-        return ClassicLeases.untilTerminated(parent, system, toClassic(actor));
-    }
-
-    private static org.apache.pekko.actor.ActorRef toClassic(ActorRef<?> actor) {
-        return Adapter.toClassic(requireNonNull(actor, "actor"));
+        requireNonNull(parent, "parent");
+        requireNonNull(actor, "actor");
+        Scope scope = Scope.of(system);
+        return scope.untilTerminated(scope.untilShutdown(parent.withCancel()), actor);
     }
 }

@@ -85,7 +85,7 @@ final class RelayActor extends AbstractActor {
     private void ended(RelaySignal.Ended ended) {
         Set<CancellableLease> leases = followers.remove(new Origin(getSender(), ended.id()));
         if (leases != null) {
-            leases.forEach(lease -> lease.cancel(ended.reason(), null));
+            leases.forEach(lease -> Endings.endApart(lease, ended.reason()));
         }
     }
 }

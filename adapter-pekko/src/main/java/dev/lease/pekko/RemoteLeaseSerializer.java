@@ -2,11 +2,9 @@ package dev.lease.pekko;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.lease.Reason;
 import java.io.NotSerializableException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import org.apache.pekko.serialization.SerializerWithStringManifest;
 
 /**
@@ -53,8 +51,9 @@ public final class RemoteLeaseSerializer extends SerializerWithStringManifest {
     public byte[] toBinary(Object message) {
         if (message instanceof RemoteLease lease) {
             byte[] issuer = lease.getIssuer().getBytes(US_ASCII);
+            long remainingNanos = lease.getRemainingNanos(); // before the id, which says why if this says it is over
             return header(lease.getId(), Long.BYTES + issuer.length)
-                    .putLong(lease.getRemainingNanos())
+                    .putLong(remainingNanos)
                     .put(issuer)
                     .array();
         } else if (message instanceof RelaySignal.Ended ended) {
@@ -82,7 +81,7 @@ public final class RemoteLeaseSerializer extends SerializerWithStringManifest {
                 case "L" -> new RemoteLease(RemoteLease.VERSION, buffer.getLong(), rest(buffer), id);
                 case "S" -> new RelaySignal.Subscribe(id);
                 case "U" -> new RelaySignal.Unsubscribe(id);
-                case "E" -> new RelaySignal.Ended(id, reason(rest(buffer)));
+                case "E" -> new RelaySignal.Ended(id, Endings.reasonNamed(rest(buffer)));
                 default -> throw new NotSerializableException("unknown manifest for a remote lease");
             };
         } catch (BufferUnderflowException truncated) {
@@ -98,16 +97,11 @@ public final class RemoteLeaseSerializer extends SerializerWithStringManifest {
                 .putLong(id);
     }
 
+    /** Reads one character more than any valid text has, so that a huge message costs no more than a small one. */
     private static String rest(ByteBuffer buffer) {
-        return US_ASCII.decode(buffer).toString();
-    }
-
-    /** A reason from a later release is still an end. */
-    private static Reason reason(String name) {
-        return Arrays.stream(Reason.values())
-                .filter(reason -> reason.name().equals(name))
-                .findFirst()
-                .orElse(Reason.CANCELLED);
+        byte[] text = new byte[Math.min(buffer.remaining(), RemoteLease.LONGEST_ISSUER + 1)];
+        buffer.get(text);
+        return new String(text, US_ASCII);
     }
 
     private static IllegalArgumentException notOurs(Object message) {

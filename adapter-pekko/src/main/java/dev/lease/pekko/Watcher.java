@@ -1,6 +1,7 @@
 package dev.lease.pekko;
 
 import dev.lease.CancellableLease;
+import dev.lease.Reason;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -48,7 +49,7 @@ final class Watcher extends AbstractActor {
     private void terminated(Terminated terminated) {
         Set<CancellableLease> watching = leases.remove(terminated.getActor());
         if (watching != null) {
-            watching.forEach(CancellableLease::cancel);
+            watching.forEach(lease -> Endings.endApart(lease, Reason.CANCELLED));
         }
     }
 }

@@ -1,6 +1,7 @@
 package dev.lease.pekko;
 
 import static dev.lease.pekko.Waits.endingOf;
+import static dev.lease.pekko.Waits.pass;
 import static dev.lease.pekko.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotEquals;
@@ -14,6 +15,7 @@ import dev.lease.diagnostics.LeaseTree;
 import dev.lease.pekko.Jobs.Job;
 import dev.lease.tck.LeaseExtension;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.junit.jupiter.api.AutoClose;
@@ -123,5 +125,30 @@ class ActorControlTest {
         assertEquals(
                 Reason.CANCELLED,
                 endingOf(PekkoLeases.untilTerminated(lease, system, actor)).reason());
+    }
+
+    @Test
+    void moreBlockedListenersThanADispatcherHasThreadsDelayNobodyElse(CancellableLease lease) throws Exception {
+        int listeners = 32; // four times the threads that application.conf allows the dispatcher
+        ActorRef<Job> unrelated = system.spawn(Jobs.runner());
+        PekkoLeases.bind(lease, system, unrelated);
+        CountDownLatch blocked = new CountDownLatch(listeners);
+        Semaphore release = new Semaphore(0);
+        for (int i = 0; i < listeners; i++) {
+            PekkoLeases.untilTerminated(Lease.background(), system, actor).onEnd(ending -> {
+                blocked.countDown();
+                release.acquireUninterruptibly();
+            });
+        }
+        try {
+            actor.tell(Jobs.STOP);
+            pass(blocked);
+
+            lease.cancel();
+
+            system.awaitTermination(unrelated);
+        } finally {
+            release.release(listeners);
+        }
     }
 }

@@ -18,11 +18,14 @@ import java.util.function.Function;
 import org.apache.pekko.actor.Dropped;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.Behavior;
+import org.apache.pekko.actor.typed.SupervisorStrategy;
 import org.apache.pekko.actor.typed.javadsl.ActorContext;
 import org.apache.pekko.actor.typed.javadsl.Behaviors;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @ExtendWith(LeaseExtension.class)
 class EndedMessageFilterTest {
@@ -113,6 +116,57 @@ class EndedMessageFilterTest {
         ActorRef<Job> actor = system.spawn(LeaseBehaviors.dropEnded(Request.class, Request::lease, waiting));
 
         actor.tell(new Request(lease, handled));
+
+        assertEquals(0, Jobs.<Integer>call(actor, context -> handled.get()));
+    }
+
+    record Transfer(List<Lease> parties, Job job) implements Job {
+        @Override
+        public Behavior<Job> run(ActorContext<Job> context) throws Exception {
+            return job.run(context);
+        }
+    }
+
+    private final AtomicInteger partiesChecked = new AtomicInteger();
+
+    private Behavior<Job> whileWaiting(int party, Behavior<Job> behavior) {
+        Function<Transfer, Lease> leaseOf = transfer -> {
+            partiesChecked.incrementAndGet();
+            return transfer.parties().get(party);
+        };
+        return LeaseBehaviors.dropEnded(Transfer.class, leaseOf, behavior);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1, 2})
+    void twoFiltersFromOnePlaceBothApplyHoweverManyTheNextStateHas(int rewrapped, Lease lease) throws Exception {
+        ActorRef<Job> actor = system.spawn(whileWaiting(0, whileWaiting(1, Jobs.runner())));
+        for (int i = 0; i < 10; i++) {
+            actor.tell(context -> switch (rewrapped) {
+                case 0 -> Jobs.runner();
+                case 1 -> whileWaiting(1, Jobs.runner());
+                default -> whileWaiting(0, whileWaiting(1, Jobs.runner()));
+            });
+        }
+        Lease ended = lease.withTimeout(Duration.ZERO);
+        Job counted = Jobs.doing(context -> handled.incrementAndGet());
+
+        actor.tell(new Transfer(List.of(ended, lease), counted));
+        actor.tell(new Transfer(List.of(lease, ended), counted));
+        Jobs.call(actor, context -> partiesChecked.getAndSet(0));
+        actor.tell(new Transfer(List.of(lease, lease), counted));
+
+        assertEquals(List.of(1, 2), Jobs.call(actor, context -> List.of(handled.get(), partiesChecked.get())));
+    }
+
+    @Test
+    void aFilterAroundASupervisorOutlastsOneThatALaterStateAdds(Lease lease) throws Exception {
+        ActorRef<Job> actor = system.spawn(
+                whileWaiting(0, Behaviors.supervise(Jobs.runner()).onFailure(SupervisorStrategy.restart())));
+        actor.tell(context -> whileWaiting(0, Jobs.runner()));
+        actor.tell(Jobs.failing(new IllegalStateException("failure")));
+
+        actor.tell(new Transfer(List.of(lease.withTimeout(Duration.ZERO)), new Request(lease, handled)));
 
         assertEquals(0, Jobs.<Integer>call(actor, context -> handled.get()));
     }

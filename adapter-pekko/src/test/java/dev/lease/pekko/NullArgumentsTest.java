@@ -47,6 +47,8 @@ class NullArgumentsTest {
                     ClassicLeases.class,
                     LeaseBehaviors.class,
                     LeaseStreams.class,
+                    EventSourcedLeases.class,
+                    DurableStateLeases.class,
                     RemoteLease.class)) {
                 Arrays.stream(api.getMethods())
                         .filter(method -> Modifier.isStatic(method.getModifiers()))

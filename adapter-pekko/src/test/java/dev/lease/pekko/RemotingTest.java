@@ -1,6 +1,7 @@
 package dev.lease.pekko;
 
 import static dev.lease.pekko.Waits.endingOf;
+import static dev.lease.pekko.Waits.pass;
 import static dev.lease.pekko.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotSame;
@@ -16,6 +17,8 @@ import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
 import org.apache.pekko.actor.PoisonPill;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.ActorRefResolver;
@@ -27,7 +30,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 /** Two systems that talk over TCP on loopback, outside any cluster, so that there is no remote death watch. */
 @ExtendWith(LeaseExtension.class)
 class RemotingTest {
-    private static final String CONFIG = """
+    static final String CONFIG = """
             pekko.actor.provider = remote
             pekko.actor.serialization-bindings { "dev.lease.pekko.Order" = jackson-json }
             pekko.remote.artery {
@@ -48,8 +51,7 @@ class RemotingTest {
             Lease.background(receiverClock).withCancel();
 
     private static <T> ActorRef<T> seenFrom(TestSystem node, ActorRef<T> ref) {
-        return ActorRefResolver.get(node.typed)
-                .resolveActorRef(ActorRefResolver.get(receiver.typed).toSerializationFormat(ref));
+        return node.resolve(receiver, ref);
     }
 
     private static RemoteLease send(TestSystem node, RemoteLease record) throws Exception {
@@ -124,12 +126,36 @@ class RemotingTest {
 
     @Test
     void aCancelThatOvertakesItsMessageIsNotLost(CancellableLease lease) throws Exception {
-        RemoteLease record = RemoteLease.of(lease, sender);
+        RemoteLease arrived = send(sender, RemoteLease.of(lease, sender));
         lease.cancel();
 
-        Lease received = send(sender, record).toLease(receiverRoot, receiver);
+        Lease received = arrived.toLease(receiverRoot, receiver);
 
         assertEquals(Reason.CANCELLED, endingOf(received).reason());
+    }
+
+    @Test
+    void aListenerThatBlocksDelaysNoOtherLease(Lease root) throws Exception {
+        CancellableLease first = root.withCancel();
+        CancellableLease second = root.withCancel();
+        Lease blocking = send(sender, RemoteLease.of(first, sender)).toLease(receiverRoot, receiver);
+        Lease other = send(sender, RemoteLease.of(second, sender)).toLease(receiverRoot, receiver);
+        CountDownLatch blocked = new CountDownLatch(1);
+        Semaphore release = new Semaphore(0);
+        blocking.onEnd(ending -> {
+            blocked.countDown();
+            release.acquireUninterruptibly();
+        });
+        try {
+            first.cancel();
+            pass(blocked);
+
+            second.cancel();
+
+            assertEquals(Reason.CANCELLED, endingOf(other).reason());
+        } finally {
+            release.release();
+        }
     }
 
     @Test

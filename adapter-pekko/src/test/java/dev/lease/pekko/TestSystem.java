@@ -6,9 +6,11 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import org.apache.pekko.actor.BootstrapSetup;
 import org.apache.pekko.actor.ClassicActorSystemProvider;
 import org.apache.pekko.actor.ExtendedActorSystem;
 import org.apache.pekko.actor.typed.ActorRef;
+import org.apache.pekko.actor.typed.ActorRefResolver;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.apache.pekko.actor.typed.Behavior;
 import org.apache.pekko.actor.typed.Props;
@@ -34,10 +36,11 @@ final class TestSystem implements ClassicActorSystemProvider, AutoCloseable {
     }
 
     TestSystem(String config) {
-        typed = ActorSystem.create(
-                SpawnProtocol.create(),
-                "test",
-                ConfigFactory.parseString(config).withFallback(ConfigFactory.load()));
+        this(BootstrapSetup.create(ConfigFactory.parseString(config).withFallback(ConfigFactory.load())));
+    }
+
+    TestSystem(BootstrapSetup setup) {
+        typed = ActorSystem.create(SpawnProtocol.create(), "test", setup);
     }
 
     @Override
@@ -51,6 +54,12 @@ final class TestSystem implements ClassicActorSystemProvider, AutoCloseable {
                 replyTo -> new SpawnProtocol.Spawn<>(behavior, "", Props.empty(), replyTo),
                 Duration.ofSeconds(30),
                 typed.scheduler()));
+    }
+
+    /** Returns this system's reference to an actor of another. */
+    <T> ActorRef<T> resolve(TestSystem home, ActorRef<T> actor) {
+        return ActorRefResolver.get(typed)
+                .resolveActorRef(ActorRefResolver.get(home.typed).toSerializationFormat(actor));
     }
 
     <T> Inbox<T> inbox() throws Exception {

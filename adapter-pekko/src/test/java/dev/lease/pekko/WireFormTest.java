@@ -16,16 +16,13 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.NotSerializableException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Properties;
 import java.util.Random;
 import org.apache.pekko.serialization.Serialization;
 import org.apache.pekko.serialization.SerializationExtension;
@@ -62,17 +59,11 @@ class WireFormTest {
     }
 
     private static byte[] binarySample(String manifest) throws IOException {
-        Properties samples = new Properties();
-        try (InputStream file = WireFormTest.class.getResourceAsStream("/wire/v1/binary.properties")) {
-            samples.load(file);
-        }
-        return HexFormat.of().parseHex(samples.getProperty(manifest));
+        return Samples.bytes("binary", manifest);
     }
 
     private static String jsonSample() throws IOException {
-        try (InputStream file = WireFormTest.class.getResourceAsStream("/wire/v1/nested.json")) {
-            return new String(file.readAllBytes(), UTF_8).strip();
-        }
+        return Samples.text("nested.json");
     }
 
     private static void assertIsTheSample(RemoteLease read) {
@@ -127,6 +118,77 @@ class WireFormTest {
 
         assertThrows(LeaseEndedException.class, () -> RemoteLease.of(lease, system));
         assertThrows(LeaseEndedException.class, () -> RemoteLease.deadlineOf(lease));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "CANCELLED, -101",
+        "TIMED_OUT, -102",
+        "CLOSED, -103",
+        "SIBLING_FAILED, -104",
+        "SHUTDOWN, -105",
+        "RESOURCE_EXHAUSTED, -106"
+    })
+    void aLeaseThatEndsBeforeItIsSerializedArrivesEnded(Reason reason, long id, CancellableLease lease)
+            throws Exception {
+        RemoteLease waiting = RemoteLease.of(lease, system);
+        assertTrue(waiting.snapshot().isActive());
+
+        lease.cancel(reason, null);
+
+        RemoteLease alone = (RemoteLease) roundTrip(binary, waiting);
+        RemoteLease nested = ((Order) roundTrip(json, new Order("tea", waiting))).lease;
+        RemoteLease forwarded = (RemoteLease) roundTrip(binary, nested);
+        RemoteLease byHand = new RemoteLease(
+                waiting.getVersion(), waiting.getRemainingNanos(), waiting.getIssuer(), waiting.getId());
+        for (RemoteLease arrived : List.of(waiting, alone, nested, forwarded, byHand)) {
+            assertEquals(List.of(1L, id), List.of(arrived.getRemainingNanos(), arrived.getId()));
+            assertEquals(Optional.of(reason), reasonOnArrival(arrived));
+            assertEquals(Optional.of(reason), arrived.snapshot().ending().map(Ending::reason));
+        }
+    }
+
+    private static Optional<Reason> reasonOnArrival(RemoteLease arrived) {
+        try (CancellableLease lease = arrived.toLease(Lease.background(), system)) {
+            return lease.ending().map(Ending::reason);
+        }
+    }
+
+    @Test
+    void aDeadlineAloneOutlivesItsSendersCloseButNotACancel(Lease root) throws Exception {
+        CancellableLease closed = root.withTimeout(SAMPLE_BUDGET);
+        CancellableLease cancelled = root.withTimeout(SAMPLE_BUDGET);
+        RemoteLease handedOver = RemoteLease.deadlineOf(closed);
+        RemoteLease abandoned = RemoteLease.deadlineOf(cancelled);
+
+        closed.close();
+        cancelled.cancel();
+
+        assertEquals(Optional.empty(), reasonOnArrival((RemoteLease) roundTrip(binary, handedOver)));
+        assertEquals(Optional.of(Reason.CANCELLED), reasonOnArrival((RemoteLease) roundTrip(binary, abandoned)));
+    }
+
+    @Test
+    void theSamplesOfAnEndedLeaseAreWhatWeWriteAndRead() throws Exception {
+        byte[] sample = Samples.bytes("ended", "L");
+        RemoteLease read = (RemoteLease) binary.fromBinary(sample, "L");
+
+        assertEquals(Optional.of(Reason.SIBLING_FAILED), reasonOnArrival(read));
+        assertEquals(Optional.of(Reason.SIBLING_FAILED), reasonOnArrival(readJson(Samples.text("nested-ended.json"))));
+        assertArrayEquals(sample, binary.toBinary(read));
+    }
+
+    @Test
+    void aReaderThatKnowsNothingOfEndedIdsFindsTheBudgetSpent() throws Exception {
+        byte[] sample = Samples.bytes("ended", "L");
+        ByteBuffer.wrap(sample).putLong(1, 7);
+        RemoteLease read = (RemoteLease) binary.fromBinary(sample, "L");
+
+        assertTrue(Lease.background().sleep(Duration.ofNanos(1)));
+
+        assertEquals(Optional.of(Reason.TIMED_OUT), reasonOnArrival(read));
+        assertEquals(Optional.of(Reason.TIMED_OUT), read.snapshot().ending().map(Ending::reason));
+        assertEquals(Optional.of(Reason.CANCELLED), reasonOnArrival(new RemoteLease(1, 1, "", -199)));
     }
 
     @Test
