@@ -7,11 +7,13 @@ import static dev.lease.tck.Capability.TIMEOUT;
 
 import dev.lease.Lease;
 import dev.lease.jdk.LeaseLimiter;
+import dev.lease.spi.Binding;
 import dev.lease.tck.Driver;
 import dev.lease.tck.Launch;
 import dev.lease.tck.Probe;
 import dev.lease.tck.Work;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * {@link LeaseLimiter}. The work holds the only permit, and the run waits for it. So the work's outcome reaches the
@@ -58,7 +60,9 @@ final class LimiterDrivers {
             return receiver -> {
                 Holder holder = new Holder(lease, probe);
                 CompletableFuture<LeaseLimiter.Permit> asked = holder.limiter.acquireAsync(lease);
+                Binding watching = holder.watchLine(lease);
                 var unused = asked.whenComplete((permit, left) -> {
+                    watching.finish();
                     if (left == null) {
                         var alsoUnused = holder.outcome.whenComplete(receiver::onOutcome);
                     } else {
@@ -75,6 +79,7 @@ final class LimiterDrivers {
         final LeaseLimiter limiter = LeaseLimiter.of(1);
         final CompletableFuture<String> outcome = new CompletableFuture<>();
 
+        private final AtomicBoolean stopped = new AtomicBoolean();
         private final CompletableFuture<String> released;
         private final Probe probe;
         private final Work work;
@@ -88,10 +93,26 @@ final class LimiterDrivers {
             work.reportTo(outcome::complete, outcome::completeExceptionally);
         }
 
-        void waiterLeft() {
-            if (limiter.waiting() == 0) {
+        /** The limiter has no signal for a departure, so this looks at the line when stop actions run. */
+        Binding watchLine(Lease lease) {
+            Binding watching = Binding.observing(lease, ended -> {});
+            watching.onStop(() -> {
+                if (!outcome.isDone()) {
+                    stopIfNobodyWaits();
+                }
+            });
+            watching.start();
+            return watching;
+        }
+
+        private void stopIfNobodyWaits() {
+            if (limiter.waiting() == 0 && stopped.compareAndSet(false, true)) {
                 work.stop();
             }
+        }
+
+        void waiterLeft() {
+            stopIfNobodyWaits();
             var unused = released.thenAccept(value -> {
                 if (limiter.available() == 1) {
                     probe.discard(value);
