@@ -7,6 +7,7 @@ import dev.lease.LeaseClock;
 import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
 import dev.lease.Registration;
+import dev.lease.internal.errors.Causes;
 import dev.lease.internal.errors.Reporting;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -65,7 +66,8 @@ public final class BlockingRun<T extends @Nullable Object> implements Runnable {
         void discarded(T value);
 
         /**
-         * The task threw too late, and that was not {@linkplain Cancellations#isProvoked its way of stopping}.
+         * The task threw too late, and that was not {@linkplain Cancellations#isProvoked its way of stopping}; or it was,
+         * but a {@code close()} on the way out failed.
          *
          * @param error the failure, which by default goes to {@link LeaseErrors}
          */
@@ -215,9 +217,31 @@ public final class BlockingRun<T extends @Nullable Object> implements Runnable {
     private void fail(Throwable error) {
         if (binding.finish()) {
             receiver.failed(error);
-        } else if (!Cancellations.isProvoked(error)) {
-            receiver.failedLate(error);
+        } else {
+            Throwable failure = Cancellations.isProvoked(error) ? failureWhileStopping(error) : error;
+            if (failure != null) {
+                receiver.failedLate(failure);
+            }
         }
+    }
+
+    /** What a {@code try} with resources hung on the way out: the first such failure, which suppresses any others. */
+    private static @Nullable Throwable failureWhileStopping(Throwable stopping) {
+        Throwable first = null;
+        for (Throwable holder :
+                Causes.search(stopping, link -> !Suppressions.failuresOf(link).isEmpty())) {
+            for (Throwable failure : Suppressions.failuresOf(holder)) {
+                if (failure == first || Cancellations.isProvoked(failure)) {
+                    continue;
+                }
+                if (first == null) {
+                    first = failure;
+                } else {
+                    first.addSuppressed(failure);
+                }
+            }
+        }
+        return first;
     }
 
     /**

@@ -110,6 +110,30 @@ class BlockingRunTest {
     }
 
     @Test
+    void aCloseThatFailsAsTheTaskStopsIsReported(CancellableLease root) throws Exception {
+        IOException first = new IOException();
+        IOException second = new IOException();
+        queued(root, lease -> {
+                    try (AutoCloseable outer = failingWith(second);
+                            AutoCloseable inner = failingWith(first);
+                            AutoCloseable provoked = failingWith(new InterruptedException())) {
+                        root.cancel();
+                        return lease.ensureActive().toString();
+                    }
+                })
+                .run();
+        assertSame(first, reported.take());
+        assertEquals(List.of(second), List.of(first.getSuppressed()));
+        assertEquals(List.of("ended"), log);
+    }
+
+    private static AutoCloseable failingWith(Exception failure) {
+        return () -> {
+            throw failure;
+        };
+    }
+
+    @Test
     void anInterruptOnRequestReachesTheTaskAndNothingAfterIt(Lease root) {
         BlockingRun<String> run =
                 queued(root, lease -> String.valueOf(Thread.currentThread().isInterrupted()));
