@@ -17,6 +17,7 @@
     <forwarders.directory>${project.build.directory}/generated-sources/forwarders</forwarders.directory>
     <hibernate.version>7.4.15.Final</hibernate.version>
     <jdbi.version>3.55.0</jdbi.version>
+    <test.jvmArgs>-Dh2.bindAddress=127.0.0.1</test.jvmArgs>
   </properties>
 
   <dependencies>

@@ -3,7 +3,6 @@ package dev.lease.jdbc;
 import java.lang.reflect.InvocationTargetException;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.Wrapper;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -16,17 +15,13 @@ final class DriverType extends ClassValue<Optional<Class<?>>> {
         this.name = name;
     }
 
-    /**
-     * Returns this type if it is what the wrapper holds. The driver, the pool and we may each have a loader.
-     *
-     * @param wrapper the connection, or something that it handed out
-     */
+    /** Returns this type if it is what the connection wraps. The driver, the pool and we may each have a loader. */
     @Nullable
-    Class<?> behind(Wrapper wrapper, Connection connection) {
+    Class<?> behind(Connection connection) {
         try {
             for (Object neighbour : List.of(connection.unwrap(Connection.class), connection, this)) {
                 Class<?> type = get(neighbour.getClass()).orElse(null);
-                if (type != null && wrapper.isWrapperFor(type)) {
+                if (type != null && connection.isWrapperFor(type)) {
                     return type;
                 }
             }

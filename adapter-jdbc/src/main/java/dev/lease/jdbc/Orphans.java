@@ -27,7 +27,7 @@ final class Orphans {
     }
 
     static Orphans of(Connection connection) {
-        Class<?> type = POSTGRES.behind(connection, connection);
+        Class<?> type = POSTGRES.behind(connection);
         try {
             return type == null ? UNREACHABLE : new Orphans((Connection) connection.unwrap(type), type);
         } catch (SQLException closed) {

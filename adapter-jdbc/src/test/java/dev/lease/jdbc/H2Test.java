@@ -20,6 +20,7 @@ import java.sql.Statement;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Semaphore;
 import org.h2.jdbcx.JdbcDataSource;
+import org.h2.tools.Server;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -56,8 +57,12 @@ public class H2Test {
         REACHED.drainPermits();
         GATE.drainPermits();
         lease = root.withCancel();
+        open("jdbc:h2:mem:");
+    }
+
+    private void open(String url) throws SQLException {
         JdbcDataSource database = new JdbcDataSource();
-        database.setURL("jdbc:h2:mem:");
+        database.setURL(url);
         connection = LeaseDataSource.of(database).getConnection();
         statement = connection.createStatement();
         statement.execute("create table t (id int)");
@@ -87,6 +92,10 @@ public class H2Test {
 
     @Test
     void aQueryStopsAndTheConnectionSurvives() throws Exception {
+        assertAQueryStops();
+    }
+
+    private void assertAQueryStops() throws Exception {
         endOnceReached(() -> statement.executeQuery(ENDLESS)).assertEnded();
 
         assertEnds(lease, () -> statement.execute("insert into t values (1)"));
@@ -96,6 +105,10 @@ public class H2Test {
 
     @Test
     void aLazyCursorsFetchStops() throws Exception {
+        assertAFetchStops();
+    }
+
+    private void assertAFetchStops() throws Exception {
         statement.execute("set lazy_query_execution true");
         ResultSet rows =
                 statement.executeQuery("select x from system_range(0, 9000000000000) where reached(x) + sign(x) = 0");
@@ -105,6 +118,16 @@ public class H2Test {
         endOnceReached(rows::next).assertEnded();
 
         assertEnding(lease, assertThrows(SQLException.class, rows::next));
+    }
+
+    @Test
+    void theFetchOfAQueryThatH2HasRecompiledStops() throws Exception {
+        statement.execute("set lazy_query_execution true");
+        PreparedStatement query =
+                connection.prepareStatement("select x from system_range(1, 9000000000000) where reached(x) + x = 0");
+        statement.execute("create table other (id int)");
+
+        endOnceReached(query.executeQuery()::next).assertEnded();
     }
 
     @Test
@@ -122,9 +145,53 @@ public class H2Test {
 
     @Test
     void aCancelThatWasIgnoredDoesNotHitTheNextStatementWithTheSameSql() throws Exception {
+        assertAnIgnoredCancelHitsNoOther();
+    }
+
+    private void assertAnIgnoredCancelHitsNoOther() throws Exception {
         endAtTheGate(() -> sum(1, 1)).assertEnded();
 
         assertEquals(0, sum(0, 100_000));
+    }
+
+    @Test
+    void aCancelThatWasIgnoredDoesNotHitTheSameStatementWhenItIsRunAgain() throws Exception {
+        PreparedStatement query = connection.prepareStatement(
+                "select sum(case when x = ? then gate() else 0 end) from system_range(1, ?)");
+        query.setInt(1, 1);
+        query.setInt(2, 1);
+        endAtTheGate(query::executeQuery).assertEnded();
+
+        query.setInt(1, 0);
+        query.setInt(2, 100_000);
+
+        assertTrue(query.executeQuery().next());
+    }
+
+    @Test
+    void aStatementThatWasStoppedOnceIsStoppedAgainInAFetch(Lease root) throws Exception {
+        endOnceReached(() -> statement.executeQuery(ENDLESS)).assertEnded();
+        lease = root.withCancel();
+
+        assertAFetchStops();
+    }
+
+    @Test
+    void aQueryOnAServerStopsAndAnIgnoredCancelHitsNoOther(Lease root) throws Exception {
+        Server server = Server.createTcpServer("-tcpPort", "0", "-tcpDaemon", "-ifNotExists")
+                .start();
+        try {
+            connection.close();
+            open("jdbc:h2:tcp://127.0.0.1:" + server.getPort() + "/mem:served");
+
+            assertAQueryStops();
+            lease = root.withCancel();
+            assertAnIgnoredCancelHitsNoOther();
+
+            connection.close();
+        } finally {
+            server.stop();
+        }
     }
 
     private long sum(int gatedRow, int rows) throws SQLException {
