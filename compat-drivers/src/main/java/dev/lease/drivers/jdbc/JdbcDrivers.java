@@ -15,6 +15,7 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.concurrent.Callable;
 import javax.sql.DataSource;
 import org.h2.jdbcx.JdbcDataSource;
 
@@ -33,6 +34,12 @@ final class JdbcDrivers {
     static final class Fetch extends JdbcDriver {
         Fetch() throws SQLException {
             super("JDBC ResultSet.next", "jdbc:h2:mem:lease-tck-fetch;LAZY_QUERY_EXECUTION=TRUE");
+        }
+
+        /** A new connection's settings make H2 recompile a query, whose fetch then ignores the user's own cancel. */
+        @Override
+        synchronized <T> T open(Callable<T> step) throws Exception {
+            return step.call();
         }
     }
 
@@ -61,11 +68,16 @@ final class JdbcDrivers {
             };
         }
 
+        /** Opens a connection or a cursor. */
+        <T> T open(Callable<T> step) throws Exception {
+            return step.call();
+        }
+
         private String run(Lease lease, ProbeQuery query) throws Exception {
             try (Registration current = lease.makeCurrent();
-                    Connection connection = leased.getConnection();
+                    Connection connection = open(leased::getConnection);
                     Statement statement = connection.createStatement();
-                    ResultSet rows = query.executeOn(statement)) {
+                    ResultSet rows = open(() -> query.executeOn(statement))) {
                 rows.next();
                 return query.value();
             } catch (SQLException failure) {

@@ -34,7 +34,8 @@ final class ProbeQuery {
     private final CompletableFuture<String> outcome = new CompletableFuture<>();
     private @Nullable Work work;
     private volatile @Nullable Throwable workFailure;
-    private volatile @Nullable Statement statement;
+    private @Nullable Statement statement;
+    private volatile boolean underWay;
     private volatile boolean cancelled;
 
     ProbeQuery(Probe probe) {
@@ -63,10 +64,10 @@ final class ProbeQuery {
         return leased.executeQuery(SQL);
     }
 
-    /** The user's own cancel. H2 forgets one that comes before the query, so the first row repeats it. */
+    /** The user's own cancel. One that races with the start makes H2 deaf to all others, so it waits for the first row. */
     void cancel() {
         cancelled = true;
-        Statement running = statement;
+        Statement running = underWay ? statement : null;
         try {
             if (running != null) {
                 running.cancel();
@@ -97,6 +98,7 @@ final class ProbeQuery {
         if (work == null) {
             work = probe.begin(Lease.current());
             work.reportTo(outcome::complete, error -> workFailure = error);
+            underWay = true;
             if (cancelled) {
                 cancel();
             }
