@@ -30,5 +30,11 @@
       <version>${vertx.version}</version>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-web-client</artifactId>
+      <version>${vertx.version}</version>
+      <optional>true</optional>
+    </dependency>
   </dependencies>
 </project>

@@ -3,9 +3,11 @@ package dev.lease.vertx;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
-import dev.lease.Lease;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
+import dev.lease.Registration;
+import dev.lease.spi.BlockingRun;
+import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.util.concurrent.RejectedExecutionException;
@@ -22,26 +24,27 @@ final class BlockingWork {
         requireNonNull(task, "task");
         FutureRun<T> run = FutureRun.owning(lease, discard);
         if (run.binding().start()) {
-            try {
-                vertx.executeBlocking(() -> execute(run, task), false);
-            } catch (RejectedExecutionException closed) {
-                lease.cancel(Reason.SHUTDOWN, closed);
-            }
+            new BlockingRun<T>(run.binding(), task, run)
+                    .submit(work -> enqueue(work, vertx.getOrCreateContext(), lease));
         }
         return run.future();
     }
 
-    /** Returns whether the task ran. */
-    private static <T extends @Nullable Object> boolean execute(FutureRun<T> run, LeaseTask<? extends T> task) {
-        if (!run.binding().check()) {
-            return false;
-        }
-        Lease lease = run.binding().lease();
+    /** Vert.x's queue has no way out, so withdrawing a task only stops watching the pool on its behalf. */
+    private static Runnable enqueue(Runnable work, Context context, CancellableLease lease) {
+        Registration watch = Closings.whenWorkerPoolCloses(context, () -> lease.cancel(Reason.SHUTDOWN, null));
         try {
-            run.succeed(lease.<T>call(() -> task.call(lease)));
-        } catch (Throwable error) {
-            run.fail(error);
+            context.executeBlocking(
+                    () -> {
+                        if (watch.remove()) {
+                            work.run();
+                        }
+                        return true;
+                    },
+                    false);
+        } catch (RejectedExecutionException closed) {
+            lease.cancel(Reason.SHUTDOWN, closed);
         }
-        return true;
+        return watch::remove;
     }
 }

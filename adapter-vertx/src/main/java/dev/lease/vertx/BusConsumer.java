@@ -1,8 +1,10 @@
 package dev.lease.vertx;
 
 import dev.lease.CancellableLease;
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.Reason;
+import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.wire.DeadlinePolicy;
 import dev.lease.wire.MalformedTimeoutException;
@@ -12,8 +14,11 @@ import io.vertx.core.eventbus.Message;
 import io.vertx.core.eventbus.MessageConsumer;
 import io.vertx.core.eventbus.MessageConsumerOptions;
 import io.vertx.core.eventbus.ReplyException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The consumer's side of the event bus: a lease for each message, and one reply to it. */
@@ -34,23 +39,43 @@ final class BusConsumer<T> {
 
     MessageConsumer<T> register(EventBus bus, MessageConsumerOptions options) {
         MessageConsumer<T> requests = bus.consumer(options);
-        MessageConsumer<Object> cancelMessages = bus.consumer(
-                new MessageConsumerOptions()
-                        .setAddress(BusProtocol.cancelAddress(options.getAddress()))
-                        .setLocalOnly(options.isLocalOnly()),
-                this::cancel);
-        requests.endHandler(unregistered -> lifetime.cancel(Reason.SHUTDOWN, null));
+        MessageConsumer<Object> cancelMessages = Origin.current().mayBlock()
+                ? outsideAnyContext(() -> listenForEnds(bus, options, requests))
+                : listenForEnds(bus, options, requests);
+        Registration nearby = LocalCancels.add(bus, options.getAddress(), cancels);
         requests.handler(this::receive);
         lifetime.onEnd(ending -> {
+            nearby.remove();
             unregister(requests);
             unregister(cancelMessages);
         });
         return requests;
     }
 
+    /** Both handlers are called on the context that sets them. */
+    private MessageConsumer<Object> listenForEnds(
+            EventBus bus, MessageConsumerOptions options, MessageConsumer<T> requests) {
+        requests.endHandler(unregistered -> lifetime.cancel(Reason.SHUTDOWN, null));
+        return bus.consumer(
+                new MessageConsumerOptions()
+                        .setAddress(BusProtocol.cancelAddress(options.getAddress()))
+                        .setLocalOnly(options.isLocalOnly()),
+                this::cancel);
+    }
+
+    /** A worker's handler may block until it is cancelled. Vert.x gives a thread that is not its own an event loop. */
+    private static <R> R outsideAnyContext(Supplier<R> action) {
+        try {
+            return CompletableFuture.supplyAsync(action, task -> new Thread(task, "lease-vertx-consumer").start())
+                    .join();
+        } catch (CompletionException failed) {
+            throw failed.getCause() instanceof RuntimeException cause ? cause : failed;
+        }
+    }
+
     private static void unregister(MessageConsumer<?> consumer) {
         if (consumer.isRegistered()) {
-            consumer.endHandler(null).unregister();
+            Failures.unlessVertxHasClosed(() -> consumer.endHandler(null).unregister());
         }
     }
 
@@ -80,7 +105,7 @@ final class BusConsumer<T> {
         Origin origin = Origin.current();
         Binding binding = Binding.owning(lease, ended -> refuse(message, Refusal.forEnding(ended.ending())));
         if (binding.start()) {
-            FutureRun.<Lease, @Nullable Object>attempt(own -> handler.apply(own, message), lease)
+            FutureRun.<@Nullable Object>attemptWithin(binding, own -> handler.apply(own, message))
                     .onComplete(result -> {
                         if (!binding.finish()) {
                             if (result.failed()) {
@@ -118,7 +143,8 @@ final class BusConsumer<T> {
         } else if (error instanceof ReplyException) {
             message.reply(error);
         } else {
-            message.fail(Refusal.forFailure(error).code, error.toString());
+            Refusal refusal = Refusal.forFailure(error);
+            message.fail(refusal.code, Ending.find(error).isPresent() ? refusal.phrase : error.toString());
         }
     }
 }

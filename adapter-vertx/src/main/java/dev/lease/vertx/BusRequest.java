@@ -78,6 +78,7 @@ final class BusRequest {
             } catch (RejectedExecutionException | IllegalStateException closed) {
                 // Vert.x has closed. A consumer elsewhere is left to its deadline.
             }
+            LocalCancels.cancel(bus, address, id, timedOut ? Reason.TIMED_OUT : Reason.CANCELLED);
         }
     }
 }

@@ -1,60 +1,84 @@
 package dev.lease.vertx;
 
 import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import dev.lease.wire.DeadlinePolicy;
-import dev.lease.wire.TimeoutHeader;
+import io.vertx.core.AsyncResult;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpClient;
 import io.vertx.core.http.HttpClientRequest;
 import io.vertx.core.http.HttpClientResponse;
-import io.vertx.core.http.HttpMethod;
-import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.RequestOptions;
-import java.time.Duration;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** One HTTP request and its response, from the wait for a connection to the last byte of the body. */
+/** One HTTP request and its response, from the moment that it has a connection to the last byte in either direction. */
 final class ClientExchange {
     /*
+     *     UNSENT --> SENT --> ABORTED
+     *        +-------------------^
+     *
      * The caller's result has a binding of its own. This one lasts as long as the exchange does, which may be longer (a
-     * result made from the headers alone) or shorter (work done on the body). It finishes when the body ends, so a
-     * finished exchange is never reset.
+     * result made from the headers alone) or shorter (work done on the body). It finishes when both bodies have ended,
+     * so a finished exchange is never reset. The abort runs on the request's context. It races with the first write,
+     * from any thread, for `phase`.
      *
      * A waiter cannot be taken out of the pool's queue except by the connect timeout. Vert.x never cancels that
      * timer, which keeps the whole exchange in memory until it fires, so it is set only for a deadline that is near.
-     * A waiter that is given a connection after its lease has ended is reset unsent, which returns an HTTP/1.1
-     * connection to the pool.
-     *
-     * An HTTP/2 stream that is reset unsent is never returned: Vert.x frees its place only when it closes on the wire.
-     * So it is spent on a stand-in, a request that is safe by definition and carries nothing of the caller's. That is
-     * left to finish, because servers limit resets. Its budget is the least that can be written, so that a server that
-     * reads it does no work.
+     * A waiter that is given a connection after its lease has ended is aborted unsent.
      */
 
-    private static final int CANCEL = 8;
+    private enum Phase {
+        UNSENT,
+        SENT,
+        ABORTED
+    }
+
     private static final long LONGEST_CONNECT_TIMEOUT_MILLIS = 1000;
-    private static final Duration STAND_IN_PATIENCE = Duration.ofSeconds(1);
 
-    private ClientExchange() {}
+    private final Origin origin = Origin.current();
+    private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.UNSENT);
+    private final CompletableFuture<HttpClientResponse> head = new CompletableFuture<>();
+    private final Future<HttpClientResponse> response = origin.futureOf(head);
+    private final Map<String, String> budget = new HashMap<>();
+    private final Lease lease;
+    private final DeadlinePolicy policy;
+    private final HttpClientRequest request;
+    private final Redirects redirects;
+    private final Binding binding;
+    private final PacedBody body;
 
-    static <T extends @Nullable Object> Future<T> start(
-            Lease lease,
-            DeadlinePolicy policy,
-            HttpClient client,
-            RequestOptions options,
-            Function<? super HttpClientRequest, ? extends Future<? extends T>> exchange) {
-        return client.request(withConnectTimeout(lease, options))
-                .compose(
-                        request -> send(lease, policy, request, exchange),
-                        error -> Future.failedFuture(
-                                error instanceof TimeoutException && !lease.isActive()
-                                        ? Cancellations.exceptionOf(lease)
-                                        : error));
+    private volatile @Nullable Throwable cancelledFor;
+    private volatile @Nullable ClientExchange redirected;
+    private volatile boolean tunnel;
+    private volatile boolean discardsRedirects;
+
+    private ClientExchange(Lease lease, DeadlinePolicy policy, HttpClientRequest request, Redirects redirects) {
+        this.lease = lease;
+        this.policy = policy;
+        this.request = request;
+        this.redirects = redirects;
+        this.binding = Binding.observing(lease, ended -> {});
+        this.body = new PacedBody(request, origin, this::beforeWrite);
+    }
+
+    /** Waits for a connection. The future is Vert.x's own, so it calls back on the request's context. */
+    static Future<ClientExchange> open(Lease lease, DeadlinePolicy policy, HttpClient client, RequestOptions options) {
+        Redirects redirects = new Redirects(options, next -> client.request(withConnectTimeout(lease, next)));
+        return adopt(lease, policy, client.request(withConnectTimeout(lease, options)), redirects);
+    }
+
+    private static Future<ClientExchange> adopt(
+            Lease lease, DeadlinePolicy policy, Future<HttpClientRequest> connecting, Redirects redirects) {
+        return connecting.compose(
+                request -> new ClientExchange(lease, policy, request, redirects).start(),
+                error -> Future.failedFuture(lease.isActive() ? error : Cancellations.exceptionOf(lease)));
     }
 
     private static RequestOptions withConnectTimeout(Lease lease, RequestOptions options) {
@@ -65,65 +89,188 @@ final class ClientExchange {
                 .orElse(options);
     }
 
-    private static <T extends @Nullable Object> Future<T> send(
-            Lease lease,
-            DeadlinePolicy policy,
-            HttpClientRequest request,
-            Function<? super HttpClientRequest, ? extends Future<? extends T>> exchange) {
-        Origin origin = Origin.current();
-        Binding binding = Binding.observing(lease, ended -> origin.run(() -> abort(request, ended)));
-        // Without these two handlers Vert.x logs what the futures already report.
-        request.exceptionHandler(reported -> {});
-        request.response()
-                .compose(response -> response.exceptionHandler(reported -> {}).end())
-                .onComplete(over -> binding.finish());
+    private Future<ClientExchange> start() {
+        request.exceptionHandler(reported -> {}); // without it Vert.x logs what the futures already report
+        request.redirectHandler(this::redirect);
+        request.response().onComplete(this::responded);
+        binding.onStop(() -> origin.run(this::abort));
         if (!binding.start()) {
-            return Future.failedFuture(Cancellations.exceptionOf(lease));
+            return Future.failedFuture(failure());
         }
-        Future<? extends T> result = FutureRun.<HttpClientRequest, T>attempt(
-                unsent -> {
-                    policy.write(lease, unsent.headers()::set);
-                    return exchange.apply(unsent);
-                },
-                request);
-        return result.onFailure(error -> {
-                    if (binding.cancel()) {
-                        abort(request, error);
-                    }
-                })
-                .map(value -> value);
+        try {
+            writeBudget();
+        } catch (LeaseEndedException tooLate) {
+            cancel(tooLate);
+            return Future.failedFuture(tooLate);
+        }
+        return Future.succeededFuture(this);
     }
 
-    private static void abort(HttpClientRequest request, Throwable cause) {
-        Future<HttpClientResponse> response = request.response();
-        if (response.failed()
-                || (response.succeeded() && response.result().end().isComplete())) {
+    /** Runs the caller's side of the exchange, and resets the exchange if that fails. */
+    <T extends @Nullable Object> Future<T> run(
+            Function<? super HttpClientRequest, ? extends Future<? extends T>> exchange) {
+        return FutureRun.<HttpClientRequest, T>attempt(exchange, view()).compose(Future::<T>succeededFuture, error -> {
+            cancel(error);
+            if (response.succeeded() && response.result().statusCode() == Refusal.TIMED_OUT.code) {
+                Failures.noteMadeOf504(error);
+            }
+            return Future.<T>failedFuture(explained(error));
+        });
+    }
+
+    HttpClientRequest view() {
+        return LeasedRequest.of(request, this, body, redirects);
+    }
+
+    Future<HttpClientResponse> response() {
+        return response;
+    }
+
+    void onContext(Runnable action) {
+        origin.run(action);
+    }
+
+    boolean isAborted() {
+        return phase.get() == Phase.ABORTED;
+    }
+
+    boolean isUnsent() {
+        return phase.get() == Phase.UNSENT;
+    }
+
+    /** A tunnel has no upload that could end. */
+    void becomeTunnel() {
+        tunnel = true;
+    }
+
+    /** {@code WebClient} leaves a redirect's body paused for ever. */
+    ClientExchange discardingRedirects() {
+        discardsRedirects = true;
+        return this;
+    }
+
+    void cancel(Throwable cause) {
+        if (binding.isOpen()) {
+            cancelledFor = cause;
+            binding.cancel();
+        }
+    }
+
+    /** Returns why nothing more may be written, or null if it may. */
+    @Nullable
+    Throwable beforeWrite() {
+        if (isUnsent() && binding.check()) {
+            try {
+                writeBudget();
+            } catch (LeaseEndedException tooLate) {
+                cancel(tooLate);
+            }
+        }
+        binding.check();
+        if (binding.isStopped()) {
+            return failure();
+        }
+        phase.compareAndSet(Phase.UNSENT, Phase.SENT);
+        return isAborted() ? failure() : null;
+    }
+
+    /** A header that the caller has changed since the last time is the caller's. */
+    private void writeBudget() {
+        policy.write(lease, (name, value) -> {
+            String earlier = budget.put(name, value);
+            if (earlier == null || earlier.equals(request.headers().get(name))) {
+                request.headers().set(name, value);
+            }
+        });
+    }
+
+    private @Nullable Future<HttpClientRequest> redirect(HttpClientResponse redirect) {
+        Future<HttpClientRequest> connecting = redirects.follow(redirect.exceptionHandler(reported -> {}));
+        if (connecting == null) {
+            return null;
+        }
+        return adopt(lease, policy, connecting, redirects).compose(next -> {
+            redirected = next;
+            if (binding.isStopped()) {
+                next.cancel(failure());
+            }
+            Throwable stopped = next.beforeWrite(); // Vert.x sends it as soon as it has it
+            return stopped == null ? Future.succeededFuture(next.request) : Future.failedFuture(stopped);
+        });
+    }
+
+    private void responded(AsyncResult<HttpClientResponse> result) {
+        if (result.failed()) {
+            broke(result.cause());
+            head.completeExceptionally(binding.isStopped() ? failure() : explained(result.cause()));
             return;
         }
-        if (request.version() == HttpVersion.HTTP_2 && isUnsent(request)) {
-            sendStandIn(request);
+        HttpClientResponse answer = result.result();
+        answer.exceptionHandler(reported -> {}).end().onComplete(ended -> downloaded(), this::broke);
+        head.complete(answer);
+        if (discardsRedirects && answer.statusCode() / 100 == 3) {
+            answer.resume();
+        }
+    }
+
+    private void downloaded() {
+        if (isUploaded()) {
+            binding.finish();
         } else {
-            request.reset(CANCEL, cause);
+            Poller.FLAGS.when(() -> !binding.isOpen() || isUploaded(), binding::finish);
         }
     }
 
-    /** Vert.x has no getter for this, but refuses the setter once the head has been written. */
-    private static boolean isUnsent(HttpClientRequest request) {
+    /** Nothing more can be written, though the response may have come whole. */
+    void broke(Throwable error) {
+        binding.finish();
+        body.fail(error);
+    }
+
+    /** Vert.x has no getter for the end of a request, but refuses this question after it. */
+    private boolean isUploaded() {
         try {
-            request.setChunked(false);
+            request.writeQueueFull();
+            return tunnel;
+        } catch (IllegalStateException ended) {
             return true;
-        } catch (IllegalStateException sent) {
-            return false;
         }
     }
 
-    private static void sendStandIn(HttpClientRequest request) {
-        request.headers().clear().set(TimeoutHeader.GRPC.headerName(), TimeoutHeader.GRPC.format(Duration.ofNanos(1)));
-        request.setMethod(HttpMethod.OPTIONS)
-                .setURI("/")
-                .send()
-                .compose(HttpClientResponse::end)
-                .timeout(STAND_IN_PATIENCE.toMillis(), TimeUnit.MILLISECONDS)
-                .onFailure(unanswered -> request.reset(CANCEL));
+    private void abort() {
+        Throwable cause = failure();
+        phase.set(Phase.ABORTED);
+        body.fail(cause);
+        ClientExchange next = redirected;
+        if (next != null) {
+            next.cancel(cause);
+        }
+        boolean downloaded =
+                next != null || (response.succeeded() && response.result().end().succeeded());
+        Failures.unlessVertxHasClosed(() -> {
+            if (!downloaded) {
+                Resets.reset(request, cause, origin);
+            } else if (!isUploaded()) {
+                Resets.resetUpload(request, cause);
+            }
+        });
+        head.completeExceptionally(cause);
+    }
+
+    private Throwable failure() {
+        Throwable cause = cancelledFor;
+        return cause == null ? Cancellations.exceptionOf(lease) : cause;
+    }
+
+    /** A server that was given less time than the lease has, by the allowance, cuts the exchange off first. */
+    private Throwable explained(Throwable error) {
+        if (Failures.isDisconnect(error)) {
+            try {
+                policy.budgetToSend(lease);
+            } catch (LeaseEndedException spent) {
+                return spent;
+            }
+        }
+        return error;
     }
 }

@@ -24,8 +24,11 @@ final class Deployments {
      *
      * A parent's undeployment fails if one of its children is undeployed by someone else at the same moment. So a
      * sentinel is never undeployed from here, and neither is a deployment that Vert.x is already taking down: the
-     * ending's cause says which verticle is going.
+     * ending's cause says which verticle is going. Nor is one whose deployer has a lease that has ended too, since that
+     * takes the deployer down, and its children with it.
      */
+
+    private static final String DEPLOYMENT_LEASE = Deployments.class.getName();
 
     private Deployments() {}
 
@@ -47,12 +50,15 @@ final class Deployments {
         requireNonNull(factory, "factory");
         Origin origin = Origin.current();
         String deployer = currentDeployment(vertx);
+        Lease deployersLease =
+                deployer == null ? null : vertx.getOrCreateContext().get(DEPLOYMENT_LEASE);
         return FutureRun.<String>observing(parent, id -> {}).start(unused -> {
             CancellableLease lease = parent.withCancel("deployment");
             return vertx.deployVerticle(() -> new Watched(lease, factory.apply(lease)), options)
                     .onFailure(error -> lease.close())
                     .onSuccess(id -> lease.onEnd(ending -> {
-                        if (!isAlreadyGoing(ending, vertx, id, deployer)) {
+                        if (!isAlreadyGoing(ending, vertx, id, deployer)
+                                && (deployersLease == null || deployersLease.isActive())) {
                             undeploy(vertx, id, origin);
                         }
                     }));
@@ -67,7 +73,7 @@ final class Deployments {
 
     private static void undeploy(Vertx vertx, String id, Origin origin) {
         if (vertx.deploymentIDs().contains(id)) {
-            vertx.undeploy(id).onFailure(origin::reportUnlessProvoked);
+            Failures.unlessVertxHasClosed(() -> vertx.undeploy(id).onFailure(origin::reportUnlessProvoked));
         }
     }
 
@@ -103,6 +109,7 @@ final class Deployments {
 
         @Override
         public Future<?> deploy(Context context) {
+            context.put(DEPLOYMENT_LEASE, lease);
             return deploySentinel(lease, context.owner())
                     .compose(sentinel -> start(context).onFailure(error -> lease.close()));
         }

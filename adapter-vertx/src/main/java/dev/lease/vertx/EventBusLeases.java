@@ -86,6 +86,11 @@ public final class EventBusLeases {
                 requireNonNull(address, "address"),
                 requireNonNull(options, "options"));
         FutureRun<Message<R>> run = FutureRun.observing(lease, discard);
+        if (lease.deadline().isEmpty()) {
+            // Closing Vert.x drops the bus's own timeout, and nothing else would end this wait.
+            run.watchUntilSettled(
+                    Closings.whenBusCloses(bus, () -> run.fail(new IllegalStateException(Failures.VERTX_CLOSED))));
+        }
         return run.start(unused -> {
             Future<Message<R>> reply = request.send(policy, body);
             run.binding().onStop(request::leaseEnded);
@@ -107,7 +112,8 @@ public final class EventBusLeases {
      * @param bus the event bus
      * @param address where to listen
      * @param handler returns a future of the reply's body. A {@link io.vertx.core.eventbus.ReplyException} reaches the
-     *     caller as it is, a lease's timeout with code 504, and any other failure with code 500 and its {@code toString}
+     *     caller as it is, a timeout with code 504, and any other failure with code 500. The message is the failure's
+     *     {@code toString}, unless it is a lease's ending, whose names and causes stay in this process
      * @return the consumer, to pause or unregister. Its {@code handler} and {@code endHandler} are taken
      */
     public static <T> MessageConsumer<T> consumer(

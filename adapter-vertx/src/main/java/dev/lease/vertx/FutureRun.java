@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.Registration;
 import dev.lease.spi.Binding;
+import dev.lease.spi.BlockingRun;
 import io.vertx.core.Future;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -12,7 +14,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One run of work that has a single result: a {@link Binding} whose consumer is a future. */
-final class FutureRun<T extends @Nullable Object> {
+final class FutureRun<T extends @Nullable Object> implements BlockingRun.Receiver<T> {
     private final Origin origin = Origin.current();
     private final CompletableFuture<T> outcome = new CompletableFuture<>();
     private final Future<T> future = origin.futureOf(outcome);
@@ -42,6 +44,14 @@ final class FutureRun<T extends @Nullable Object> {
         }
     }
 
+    /** Like {@link #attempt}, for a binding's work. The bindings that the work makes at once are nested in that one. */
+    static <T extends @Nullable Object> Future<? extends T> attemptWithin(
+            Binding binding, Function<? super Lease, ? extends Future<? extends T>> work) {
+        try (Registration nesting = binding.enclose()) {
+            return FutureRun.<Lease, T>attempt(work, binding.lease());
+        }
+    }
+
     Binding binding() {
         return binding;
     }
@@ -54,6 +64,10 @@ final class FutureRun<T extends @Nullable Object> {
         binding.onStop(() -> origin.run(abort));
     }
 
+    void watchUntilSettled(Registration watch) {
+        var unused = outcome.whenComplete((value, error) -> watch.remove());
+    }
+
     /** Follows work that is already under way. */
     Future<T> follow(Future<? extends T> work) {
         binding.start();
@@ -64,24 +78,44 @@ final class FutureRun<T extends @Nullable Object> {
     /** Starts the work and follows it, unless the lease has ended. */
     Future<T> start(Function<? super Lease, ? extends Future<? extends T>> work) {
         if (binding.start()) {
-            FutureRun.<Lease, T>attempt(work, binding.lease()).onComplete(this::succeed, this::fail);
+            FutureRun.<T>attemptWithin(binding, work).onComplete(this::succeed, this::fail);
         }
         return future;
     }
 
     void succeed(T value) {
         if (binding.finish()) {
-            outcome.complete(value);
+            succeeded(value);
         } else {
-            origin.run(() -> discard.accept(value));
+            discarded(value);
         }
     }
 
     void fail(Throwable error) {
         if (binding.finish()) {
-            outcome.completeExceptionally(error);
+            failed(error);
         } else {
-            origin.reportUnlessProvoked(error);
+            failedLate(error);
         }
+    }
+
+    @Override
+    public void succeeded(T value) {
+        outcome.complete(value);
+    }
+
+    @Override
+    public void failed(Throwable error) {
+        outcome.completeExceptionally(error);
+    }
+
+    @Override
+    public void discarded(T value) {
+        origin.run(() -> discard.accept(value));
+    }
+
+    @Override
+    public void failedLate(Throwable error) {
+        origin.reportUnlessProvoked(error);
     }
 }

@@ -15,7 +15,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * Sends HTTP requests under a lease. The lease covers the wait for a pooled connection, the request and the whole body
  * of the response. Its end resets the exchange: HTTP/2 sends {@code RST_STREAM} with {@code CANCEL}, and HTTP/1.1 closes
- * the connection. The time remaining goes out in the policy's headers, worked out once there is a connection.
+ * the connection. The time remaining goes out in the policy's headers, worked out as the request is sent. For
+ * a {@code WebClient}, use {@link WebClientLeases}.
+ *
+ * <p>A request that is told to follow redirects follows those to its own scheme, host and port, each under the lease and
+ * with the time then left. It fails at any other, unless it has a {@code redirectHandler} of its own to make the next
+ * request: Vert.x does not reveal the client's rules for leaving a server.
  */
 public final class HttpClientLeases {
     private HttpClientLeases() {}
@@ -29,11 +34,11 @@ public final class HttpClientLeases {
      * @param policy the headers that carry the time remaining, and the allowance for the network
      * @param client the client
      * @param options the request, which is not changed
-     * @param exchange sends the request at once and reads the response, as {@code request ->
+     * @param exchange sends the request and reads the response, as {@code request ->
      *     request.send().compose(HttpClientResponse::body)} does. If it fails before the body has ended, the exchange is
      *     reset; if it succeeds, the lease still covers the rest of the body
-     * @throws IllegalArgumentException if the options follow redirects, since Vert.x gives no way to reset the requests
-     *     that it makes for them
+     * @throws IllegalArgumentException if the options follow redirects, which would promise the client's own rules for
+     *     them. Call {@code setFollowRedirects} on the request instead
      */
     public static <T extends @Nullable Object> Future<T> request(
             Lease lease,
@@ -52,7 +57,7 @@ public final class HttpClientLeases {
      * @param policy the headers that carry the time remaining, and the allowance for the network
      * @param client the client
      * @param options the request, which is not changed
-     * @param exchange sends the request at once and reads the response
+     * @param exchange sends the request and reads the response
      * @param discard receives a result that lost to the lease
      * @throws IllegalArgumentException if the options follow redirects
      */
@@ -67,10 +72,12 @@ public final class HttpClientLeases {
         requireNonNull(client, "client");
         requireNonNull(exchange, "exchange");
         if (Boolean.TRUE.equals(requireNonNull(options, "options").getFollowRedirects())) {
-            throw new IllegalArgumentException("options must not follow redirects: a lease could neither reset the"
-                    + " redirected request nor update its timeout header. Make a request for each location");
+            throw new IllegalArgumentException("options must not follow redirects, because Vert.x would follow them"
+                    + " outside the lease. Call setFollowRedirects(true) on the request for those within one server,"
+                    + " or use WebClientLeases for all of them");
         }
         return FutureRun.<T>observing(lease, discard)
-                .start(unused -> ClientExchange.<T>start(lease, policy, client, options, exchange));
+                .start(unused ->
+                        ClientExchange.open(lease, policy, client, options).compose(opened -> opened.<T>run(exchange)));
     }
 }

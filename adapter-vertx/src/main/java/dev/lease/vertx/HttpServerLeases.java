@@ -7,7 +7,6 @@ import dev.lease.wire.DeadlinePolicy;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
 import io.vertx.core.http.HttpServerRequest;
-import io.vertx.core.http.HttpServerResponse;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -15,8 +14,9 @@ import org.jspecify.annotations.Nullable;
  * Gives each request of an HTTP server a lease. With a vertx-web router, use {@link WebLeases}, which does the same.
  *
  * <p>The lease ends as {@code CLOSED} when the response ends, and as {@code CANCELLED} when the client closes its
- * connection or resets its stream. If it ends in any other way the client gets a 504 for a timeout, or else a 503. A
- * response that has begun is reset instead, so that it does not look complete.
+ * connection or resets its stream. If it ends in any other way the client gets a 504 for a timeout, or else a 503, and
+ * a Connect or gRPC client gets that protocol's form of the same. A response that has begun is reset instead, so that it
+ * does not look complete. A handler that is still reading the request sees it fail, and never sees its end.
  *
  * <p>The handler does not run for a request whose timeout header is malformed (400) or spent (504), whose parent lease
  * has ended, or whose client has already left.
@@ -25,14 +25,15 @@ public final class HttpServerLeases {
     private HttpServerLeases() {}
 
     /**
-     * {@return a request handler that runs another under the request's lease} It takes the response's {@code
-     * endHandler} and {@code closeHandler}, which each hold one callback: use {@link Lease#onEnd} in their place.
+     * {@return a request handler that runs another under the request's lease} It sets none of the response's
+     * handlers. It looks at the response every 10 ms instead, so a departure may take that long to end the lease.
      *
      * @param parent the server's lease, and the parent of each request's
      * @param policy the headers that carry the budget, and its default and cap
-     * @param handler answers the request, and returns a future of doing so. A failure that follows from the lease's end
-     *     is dropped. The timeout of any other lease is answered with a 504. Any other failure is answered with a 500
-     *     and reported
+     * @param handler answers the request, and returns a future of doing so. A body of more than 64 KiB stays under the
+     *     lease until that future completes. A failure that follows from the lease's end or the client's departure is
+     *     dropped. The timeout of something that the handler called is answered with a 504. Any other failure is
+     *     answered with a 500 and reported
      */
     public static Handler<HttpServerRequest> handler(
             Lease parent,
@@ -42,17 +43,14 @@ public final class HttpServerLeases {
         requireNonNull(policy, "policy");
         requireNonNull(handler, "handler");
         return request -> {
-            ServerExchange exchange =
-                    ServerExchange.open(parent, policy, request, opened -> watch(request.response(), opened));
-            if (exchange != null) {
-                FutureRun.<Lease, @Nullable Object>attempt(lease -> handler.apply(lease, request), exchange.lease())
-                        .onComplete(done -> exchange.handlerFinished(), exchange::handlerFailed);
+            ServerExchange exchange = new ServerExchange(request, null);
+            if (exchange.admit(parent, policy)) {
+                FutureRun.<@Nullable Object>attemptWithin(exchange.binding(), lease -> handler.apply(lease, request))
+                        .onComplete(
+                                done -> exchange.handlerSucceeded(),
+                                error -> exchange.handlerFailed(error, () -> exchange.answerWith500(error)));
+                exchange.inspect();
             }
         };
-    }
-
-    private static void watch(HttpServerResponse response, ServerExchange exchange) {
-        response.endHandler(ended -> exchange.responseEnded());
-        response.closeHandler(closed -> exchange.closed());
     }
 }

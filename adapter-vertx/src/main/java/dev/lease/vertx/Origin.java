@@ -1,19 +1,19 @@
 package dev.lease.vertx;
 
 import dev.lease.LeaseErrors;
-import dev.lease.spi.Cancellations;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
+import io.vertx.core.ThreadingModel;
 import io.vertx.core.Vertx;
-import io.vertx.core.http.HttpClosedException;
-import io.vertx.core.http.StreamResetException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 
 /** Where a binding was made, and so where its callbacks belong: a context, or none on a thread outside Vert.x. */
 record Origin(@Nullable Context context) {
+    static final Origin NOWHERE = new Origin(null);
+
     private static final CompletableFuture<Boolean> NOW = CompletableFuture.completedFuture(true);
 
     static Origin current() {
@@ -49,15 +49,14 @@ record Origin(@Nullable Context context) {
 
     /** Reports an error of work that had been told to stop, unless it is just that work's way of stopping. */
     void reportUnlessProvoked(Throwable error) {
-        if (!isProvoked(error)) {
+        if (!Failures.isProvoked(error)) {
             report(error);
         }
     }
 
-    static boolean isProvoked(Throwable error) {
-        return error instanceof HttpClosedException
-                || error instanceof StreamResetException
-                || Cancellations.isProvoked(error);
+    /** Whether code may block here, and so keep the callbacks waiting for as long as it likes. */
+    boolean mayBlock() {
+        return context != null && context.threadingModel() != ThreadingModel.EVENT_LOOP;
     }
 
     private @Nullable Handler<Throwable> exceptionHandler() {

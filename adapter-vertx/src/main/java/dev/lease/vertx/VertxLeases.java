@@ -16,6 +16,7 @@ import io.vertx.core.Future;
 import io.vertx.core.Handler;
 import io.vertx.core.Timer;
 import io.vertx.core.Vertx;
+import io.vertx.core.http.WebSocketBase;
 import io.vertx.core.streams.ReadStream;
 import io.vertx.core.streams.WriteStream;
 import java.time.Duration;
@@ -192,7 +193,8 @@ public final class VertxLeases {
     /**
      * {@return {@link #deferFuture(Lease, Function)} for blocking work, which runs unordered on the worker pool} The
      * child is its {@link Lease#current()}. A task whose lease ends while it is queued never starts. One that is running
-     * is not interrupted, and the future fails without waiting for it.
+     * is not interrupted, and the future fails without waiting for it. If the pool closes with the task still queued, the
+     * child ends as {@code SHUTDOWN}.
      *
      * @param <T> the result's type
      * @param parent the caller's lease, which is never ended from here
@@ -429,6 +431,20 @@ public final class VertxLeases {
      */
     public static CancellableLease timerLease(Lease parent, Timer timer) {
         return Timers.leaseOf(parent, timer);
+    }
+
+    /**
+     * {@return a child lease that lasts as long as a WebSocket, a server's or a client's, is open} It ends as {@code
+     * CLOSED} if the socket is closed with the normal status, 1000, and as {@code CANCELLED} if it ends in any other way.
+     * If the lease ends first the socket is closed: with 1000 if the lease was closed, and otherwise with 1001, "going
+     * away". None of the socket's handlers is set. It is looked at every 10 ms instead.
+     *
+     * @param parent the server's or verticle's lease, which is never ended from here. The lease of the request that was
+     *     upgraded will not do, since the upgrade closes it
+     * @param socket an open WebSocket
+     */
+    public static CancellableLease webSocketLease(Lease parent, WebSocketBase socket) {
+        return WebSockets.leaseOf(parent, socket);
     }
 
     /**

@@ -2,9 +2,11 @@ package dev.lease.vertx;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.wire.DeadlinePolicy;
 import io.vertx.core.Handler;
+import io.vertx.ext.web.Route;
 import io.vertx.ext.web.RoutingContext;
 import io.vertx.ext.web.handler.PlatformHandler;
 
@@ -16,14 +18,14 @@ import io.vertx.ext.web.handler.PlatformHandler;
  * }</pre>
  */
 public final class WebLeases {
-    private static final String KEY = WebLeases.class.getName();
-
     private WebLeases() {}
 
     /**
-     * {@return a handler that gives the request its lease and passes it on} It watches the response only through {@link
-     * RoutingContext#addEndHandler} and its like, so it displaces no other handler. If a request meets a second such handler, it gets a child of its first lease, so a
-     * route can shorten the budget and cannot extend it.
+     * {@return a handler that gives the request its lease and passes it on} If the lease ends before the response
+     * does, the routing context is failed, so that no later route runs, and its uploaded files are deleted. The handler
+     * shares the body's end through {@link RoutingContext#addBodyEndHandler}, and leaves the response's close, end and
+     * exception handlers to you. If a request meets a second such handler, it gets a child of its first lease, so a route
+     * can shorten the budget and cannot extend it.
      *
      * @param parent the server's lease, and the parent of each request's
      * @param policy the headers that carry the budget, and its default and cap
@@ -32,14 +34,15 @@ public final class WebLeases {
         requireNonNull(parent, "parent");
         requireNonNull(policy, "policy");
         PlatformHandler handler = context -> { // of that type, it may come before a BodyHandler on one route
-            ServerExchange outer = context.get(KEY);
-            ServerExchange exchange = ServerExchange.open(
-                    outer == null ? parent : outer.lease().linkedTo(parent),
-                    policy,
-                    context.request(),
-                    opened -> watch(context, opened));
-            if (exchange != null) {
-                context.put(KEY, exchange).next();
+            ServerExchange outer = context.get(Routing.EXCHANGE);
+            Route route = context.currentRoute();
+            ServerExchange exchange = outer != null
+                    ? outer
+                    : new ServerExchange(
+                            context.request(), (refusal, cause) -> Routing.stop(context, route, refusal, cause));
+            if (exchange.admit(outer == null ? parent : outer.lease().linkedTo(parent), policy)) {
+                context.addBodyEndHandler(end -> exchange.bodyEnded()); // again each time, since a reroute clears it
+                context.put(Routing.EXCHANGE, exchange).next();
             }
         };
         return handler;
@@ -47,15 +50,20 @@ public final class WebLeases {
 
     /**
      * {@return a failure handler that keeps timeouts and cancellations out of the router's log} It drops a failure that
-     * follows from the end of the request's lease, answers the timeout of any other lease with a 504, and passes on the
-     * rest.
+     * follows from the end of the request's lease or the client's departure, answers the timeout of something that the
+     * route called with a 504, and passes on the rest. Put it before your own failure handlers.
      */
     public static Handler<RoutingContext> failureHandler() {
         return context -> {
-            ServerExchange exchange = context.get(KEY);
+            ServerExchange exchange = context.get(Routing.EXCHANGE);
             Throwable failure = context.failure();
-            if (exchange == null || failure == null || !exchange.absorb(failure)) {
+            if (Routing.isEcho(context)) {
+                return;
+            }
+            if (exchange == null || failure == null || isDeliberate(context.statusCode(), failure)) {
                 context.next();
+            } else {
+                exchange.handlerFailed(failure, context::next);
             }
         };
     }
@@ -67,21 +75,15 @@ public final class WebLeases {
      * @throws IllegalStateException if the request has not been through a {@link #handler}
      */
     public static Lease lease(RoutingContext context) {
-        ServerExchange exchange = requireNonNull(context, "context").get(KEY);
+        ServerExchange exchange = requireNonNull(context, "context").get(Routing.EXCHANGE);
         if (exchange == null) {
             throw new IllegalStateException("the request has no lease: put WebLeases.handler before this route");
         }
         return exchange.lease();
     }
 
-    private static void watch(RoutingContext context, ServerExchange exchange) {
-        context.addBodyEndHandler(end -> exchange.responseEnded()); // addEndHandler takes HTTP/2 trailers for a failure
-        context.addEndHandler(end -> {
-            if (end.succeeded()) {
-                exchange.responseEnded();
-            } else {
-                exchange.closed();
-            }
-        });
+    /** A route that chose a status for a timeout of its own keeps it. */
+    private static boolean isDeliberate(int status, Throwable failure) {
+        return status != Refusal.FAILED.code && Ending.find(failure).isEmpty() && Failures.isTimeout(failure);
     }
 }

@@ -1,6 +1,6 @@
 /**
  * Leases for Vert.x 5: {@link dev.lease.vertx.VertxLeases} for futures, timers, verticles and streams, and one class
- * each for the HTTP server, vertx-web, the HTTP client and the event bus.
+ * each for the HTTP server, vertx-web, the HTTP client, {@code WebClient} and the event bus.
  *
  * <p>Futures, abort actions and discard hooks call back on the context that made the binding, whichever thread ends the
  * lease. Outside any context they call back on the thread that settles them. An error that has no future left to fail

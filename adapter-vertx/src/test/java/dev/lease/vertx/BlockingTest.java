@@ -13,6 +13,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
 import io.vertx.core.Context;
+import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.ThreadingModel;
@@ -83,6 +84,29 @@ class BlockingTest extends VertxFixture {
     void workSubmittedAfterCloseFailsAsShutdown() {
         get(vertx.close());
         assertEnds(Reason.SHUTDOWN, VertxLeases.blockingFuture(root, vertx, lease -> 1));
+    }
+
+    @Test
+    void workThatIsQueuedWhenVertxClosesFailsAsShutdown() {
+        VertxLeases.blockingFuture(root, vertx, this::block);
+        get(started);
+        Future<Integer> queued = VertxLeases.blockingFuture(root, vertx, lease -> 1);
+        get(vertx.close());
+        assertEnds(Reason.SHUTDOWN, queued);
+    }
+
+    @Test
+    void workThatIsQueuedWhenAVerticlesOwnPoolClosesFailsAsShutdown() {
+        CompletableFuture<Future<Integer>> queued = new CompletableFuture<>();
+        String id = get(vertx.deployVerticle(
+                context -> {
+                    VertxLeases.blockingFuture(root, vertx, this::block);
+                    return Future.succeededFuture(queued.complete(VertxLeases.blockingFuture(root, vertx, lease -> 1)));
+                },
+                new DeploymentOptions().setWorkerPoolName("own").setWorkerPoolSize(1)));
+        get(started);
+        get(vertx.undeploy(id));
+        assertEnds(Reason.SHUTDOWN, get(queued));
     }
 
     @Test

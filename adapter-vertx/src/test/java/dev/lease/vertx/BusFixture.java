@@ -1,6 +1,8 @@
 package dev.lease.vertx;
 
 import static dev.lease.vertx.Waits.failureOf;
+import static dev.lease.vertx.Waits.get;
+import static dev.lease.vertx.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 
 import dev.lease.CancellableLease;
@@ -31,6 +33,7 @@ abstract class BusFixture extends VertxFixture {
 
     EventBus bus;
     Context consumerContext;
+    MessageConsumer<Object> blockingConsumer;
 
     @BeforeEach
     final void findBus() {
@@ -51,6 +54,22 @@ abstract class BusFixture extends VertxFixture {
                     held.add(new Held(lease, message, reply));
                     return reply.future();
                 }));
+    }
+
+    /** The handler keeps its thread until its lease ends, unless the body is "quick". */
+    BlockingQueue<Lease> consumeBlocking(EventBus consumersBus, Context context) {
+        BlockingQueue<Lease> busy = new LinkedBlockingQueue<>();
+        blockingConsumer = on(
+                context,
+                () -> EventBusLeases.consumer(consumerRoot, POLICY, consumersBus, ADDRESS, (lease, message) -> {
+                    if (!"quick".equals(message.body())) {
+                        busy.add(lease);
+                        until("the busy consumer's lease ends", () -> !lease.isActive());
+                    }
+                    return Future.succeededFuture("done");
+                }));
+        get(blockingConsumer.completion());
+        return busy;
     }
 
     BlockingQueue<Message<Object>> plainConsumer(String address) {

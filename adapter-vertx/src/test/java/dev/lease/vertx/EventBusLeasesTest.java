@@ -4,6 +4,7 @@ import static dev.lease.vertx.Waits.assertEnds;
 import static dev.lease.vertx.Waits.failureOf;
 import static dev.lease.vertx.Waits.get;
 import static dev.lease.vertx.Waits.next;
+import static dev.lease.vertx.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -15,6 +16,7 @@ import dev.lease.Lease;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
 import io.vertx.core.Future;
+import io.vertx.core.ThreadingModel;
 import io.vertx.core.eventbus.DeliveryOptions;
 import io.vertx.core.eventbus.Message;
 import io.vertx.core.eventbus.MessageConsumer;
@@ -29,6 +31,7 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class EventBusLeasesTest extends BusFixture {
     private static final String CANCELS = BusProtocol.cancelAddress(ADDRESS);
@@ -226,5 +229,69 @@ class EventBusLeasesTest extends BusFixture {
         assertFalse(consumer.isRegistered());
         assertFalse(consume(POLICY).isRegistered());
         assertEquals(ReplyFailure.NO_HANDLERS, refusalOf(request(root)).failureType());
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"EVENT_LOOP", "WORKER"})
+    void aCancelReachesAConsumerWhoseThreadIsBusyAndKeepsQueuedWorkFromStarting(ThreadingModel model) {
+        BlockingQueue<Lease> busy = consumeBlocking(bus, verticle(model));
+        CancellableLease first = root.withCancel();
+        CancellableLease second = root.withCancel();
+        request(first);
+        Lease working = next(busy);
+        request(second);
+        second.cancel();
+        first.cancel();
+        assertEnds(Reason.CANCELLED, working);
+        assertEquals("done", get(bus.request(ADDRESS, "quick")).body());
+        assertEquals(0, busy.size());
+    }
+
+    @Test
+    void aBusyWorkerHearsOfAPublishedCancelAndOfBeingUnregistered() {
+        BlockingQueue<Lease> busy = consumeBlocking(bus, verticle(ThreadingModel.WORKER));
+        bus.send(ADDRESS, "ACME", new DeliveryOptions().addHeader("lease-id", "7"));
+        Lease cancelled = next(busy);
+        bus.publish(CANCELS, "7");
+        assertEnds(Reason.CANCELLED, cancelled);
+        bus.send(ADDRESS, "ACME");
+        Lease stopped = next(busy);
+        blockingConsumer.unregister();
+        assertEnds(Reason.SHUTDOWN, stopped);
+    }
+
+    @Test
+    void undeployingAWorkersConsumerRemovesItsConsumerOfCancels() {
+        consumerContext = verticle(ThreadingModel.WORKER);
+        consume(POLICY);
+        get(vertx.undeploy(consumerContext.deploymentID()));
+        until("the consumer's lease has ended", () -> LeaseTree.of(consumerRoot).listeners() == 0);
+        on(eventLoop(), () -> true);
+        on(eventLoop(), () -> true);
+        assertEquals(
+                ReplyFailure.NO_HANDLERS, refusalOf(bus.request(CANCELS, "id")).failureType());
+    }
+
+    @Test
+    void aRequestWithoutADeadlineFailsWhenVertxCloses() {
+        plainConsumer(ADDRESS);
+        Future<?> reply = request(root);
+        get(vertx.close());
+        assertEquals("Vert.x closed", failureOf(reply).getMessage());
+    }
+
+    @Test
+    void anEndingInsideTheConsumerIsToldWithoutItsName() {
+        consume(POLICY);
+        Future<?> reply = request(root);
+        Held work = next(held);
+        work.reply()
+                .fail(work.lease()
+                        .withTimeout("secret", Duration.ZERO)
+                        .ending()
+                        .orElseThrow()
+                        .toException());
+        assertEquals(504, refusalOf(reply).failureCode());
+        assertEquals("Gateway Timeout", refusalOf(reply).getMessage());
     }
 }

@@ -7,7 +7,6 @@ import static dev.lease.vertx.Waits.next;
 import static dev.lease.vertx.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
-import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -15,15 +14,14 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
+import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.ThreadingModel;
-import io.vertx.core.http.HttpClientOptions;
 import io.vertx.core.http.HttpClientRequest;
 import io.vertx.core.http.HttpClientResponse;
 import io.vertx.core.http.HttpClosedException;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerOptions;
-import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.PoolOptions;
@@ -32,21 +30,23 @@ import io.vertx.core.http.StreamResetException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Function;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @ParameterizedClass
-@EnumSource(names = {"HTTP_1_1", "HTTP_2"})
+@CsvSource({"HTTP_1_1,false", "HTTP_2,false", "HTTP_2,true"})
 class HttpClientLeasesTest extends HttpFixture {
     private final BlockingQueue<String> paths = new LinkedBlockingQueue<>();
-    private final BlockingQueue<HttpServerRequest> standIns = new LinkedBlockingQueue<>();
     private final BlockingQueue<Throwable> seenByServer = new LinkedBlockingQueue<>();
 
-    HttpClientLeasesTest(HttpVersion version) {
-        super(version);
+    HttpClientLeasesTest(HttpVersion version, boolean tls) {
+        super(version, tls);
     }
 
     /** One stream at a time and few resets, so that HTTP/2 has a queue too, and a needless reset shows. */
@@ -55,15 +55,15 @@ class HttpClientLeasesTest extends HttpFixture {
         HttpServerOptions options = new HttpServerOptions().setHttp2RstFloodMaxRstFramePerWindow(3);
         options.getInitialSettings().setMaxConcurrentStreams(1);
         listen(options, request -> {
-            if (request.method() == HttpMethod.OPTIONS) {
-                standIns.add(request);
-            } else {
-                paths.add(request.path());
-            }
+            paths.add(request.path());
             HttpServerResponse response = request.response().exceptionHandler(seenByServer::add);
             switch (request.path()) {
                 case "/hold" -> hold(root, request);
                 case "/stall" -> response.setChunked(true).write("half");
+                case "/moved" ->
+                    response.setStatusCode(302)
+                            .putHeader("location", request.query())
+                            .end("moved");
                 default -> response.end(String.valueOf(request.headers().getAll("grpc-timeout")));
             }
         });
@@ -96,11 +96,11 @@ class HttpClientLeasesTest extends HttpFixture {
         release(blocker);
         assertEquals(200, get(following).status());
         assertEquals(List.of("/hold", "/following"), List.copyOf(paths));
-        assertEquals(1, connections.get());
+        assertAnHttp1ConnectionWasKept();
     }
 
     @Test
-    void manyCancelledWaitersSendNothingOfTheirsAndDoNotCostTheConnection() {
+    void manyCancelledWaitersSendNothing() {
         Served blocker = occupyTheConnection();
         CancellableLease impatient = root.withCancel();
         for (int i = 0; i < 10; i++) {
@@ -110,19 +110,13 @@ class HttpClientLeasesTest extends HttpFixture {
         release(blocker);
         assertEquals(200, get(request(root, to("/following"))).status());
         assertEquals(List.of("/hold", "/following"), List.copyOf(paths));
-        assertEquals(1, connections.get());
-        assertEquals(version == HttpVersion.HTTP_2 ? 10 : 0, standIns.size());
-        for (HttpServerRequest standIn : standIns) {
-            assertEquals("/", standIn.uri());
-            assertNull(standIn.getHeader("authorization"));
-            assertEquals("1n", standIn.getHeader("grpc-timeout"));
-        }
+        assertAnHttp1ConnectionWasKept();
     }
 
     @Test
     void aWaiterLeavesThePoolsQueueAtANearDeadline() {
         client = vertx.createHttpClient(
-                new HttpClientOptions().setProtocolVersion(version).setHttp2ClearTextUpgrade(false),
+                clientOptions(),
                 new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1).setMaxWaitQueueSize(1));
         Served blocker = occupyTheConnection();
         assertEnds(Reason.TIMED_OUT, request(Lease.background().withTimeout(Duration.ofMillis(50)), to("/abandoned")));
@@ -206,7 +200,7 @@ class HttpClientLeasesTest extends HttpFixture {
     @Test
     void aConnectionThatHasYetToUpgradeSurvivesAnUnsentAndACancelledRequest() {
         client = vertx.createHttpClient(
-                new HttpClientOptions().setProtocolVersion(version),
+                clientOptions().setHttp2ClearTextUpgrade(true),
                 new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1));
         Duration second = Duration.ofSeconds(1);
         assertEnds(
@@ -250,6 +244,101 @@ class HttpClientLeasesTest extends HttpFixture {
         assertTrue(refusal.getMessage().contains("redirect"));
     }
 
+    @Test
+    void theTimeRemainingIsWorkedOutWhenTheRequestIsSent() {
+        Future<Answer> answer = call(root.withTimeout(Duration.ofSeconds(5)), "/", request -> {
+            clock.advance(Duration.ofSeconds(2));
+            return request;
+        });
+        assertEquals("[3000000u]", get(answer).body());
+    }
+
+    @Test
+    void aRequestThatIsCancelledBeforeItIsSentGetsNoResponseAndCannotBeSent() {
+        CancellableLease impatient = root.withCancel();
+        CompletableFuture<HttpClientRequest> unsent = new CompletableFuture<>();
+        HttpClientLeases.request(impatient, POLICY, client, to("/order").setMethod(HttpMethod.POST), request -> {
+            unsent.complete(request);
+            return request.response();
+        });
+        HttpClientRequest request = get(unsent);
+        impatient.cancel();
+        assertEnds(Reason.CANCELLED, request.response());
+        assertEnds(Reason.CANCELLED, request.putHeader("late", "yes").end("order"));
+        get(request(root, to("/following")));
+        assertEquals(List.of("/following"), List.copyOf(paths));
+        assertAnHttp1ConnectionWasKept();
+    }
+
+    @Test
+    void aRedirectIsFollowedWithTheTimeThenLeft() {
+        Future<Answer> answer =
+                call(root.withTimeout(Duration.ofSeconds(5)), "/hold", request -> request.setFollowRedirects(true));
+        Served first = next(served);
+        clock.advance(Duration.ofSeconds(2));
+        on(
+                first.context(),
+                () -> first.request()
+                        .response()
+                        .setStatusCode(307)
+                        .putHeader("location", "/moved?/")
+                        .end());
+        assertEquals("[3000000u]", get(answer).body());
+        assertEquals(List.of("/hold", "/moved", "/"), List.copyOf(paths));
+    }
+
+    @Test
+    void theLeasesEndResetsARedirectedRequest() {
+        CancellableLease impatient = root.withCancel();
+        Future<Answer> answer = call(impatient, "/moved?/hold", request -> request.setFollowRedirects(true));
+        next(served);
+        impatient.cancel();
+        assertEnds(Reason.CANCELLED, answer);
+        assertServerSawAReset();
+        assertEquals(200, get(request(root, to("/"))).status());
+    }
+
+    @Test
+    void aRedirectToAnotherServerNeedsAHandlerWhoseRequestIsUnderTheLease() {
+        String elsewhere = "/moved?http://127.0.0.1:1/";
+        Throwable refusal = failureOf(call(root, elsewhere, request -> request.setFollowRedirects(true)));
+        assertTrue(refusal.getMessage().contains("redirectHandler"), refusal::toString);
+        assertEquals(302, get(call(root, elsewhere, request -> request)).status());
+        Future<Answer> answer = call(
+                root,
+                elsewhere,
+                request -> request.setFollowRedirects(true).redirectHandler(redirect -> client.request(to("/hold"))));
+        next(served);
+        root.cancel();
+        assertEnds(Reason.CANCELLED, answer);
+        assertServerSawAReset();
+    }
+
+    @Test
+    void undeployingReportsNothingForRequestsThatWereWaiting() {
+        List<Future<?>> answers = new CopyOnWriteArrayList<>();
+        String id = get(VertxLeases.deploy(root, vertx, new DeploymentOptions(), own -> context -> {
+            client = client(clientOptions());
+            for (int i = 0; i < 4; i++) {
+                answers.add(HttpClientLeases.request(own, POLICY, client, to("/hold"), HttpClientRequest::send));
+            }
+            return Future.succeededFuture();
+        }));
+        next(served);
+        get(vertx.undeploy(id));
+        answers.forEach(answer -> assertEnds(Reason.SHUTDOWN, answer));
+        until("the connection is closed", () -> closedConnections.get() == 1);
+    }
+
+    private Future<Answer> call(Lease lease, String path, Function<HttpClientRequest, HttpClientRequest> prepare) {
+        return HttpClientLeases.request(
+                lease,
+                POLICY,
+                client,
+                to(path),
+                request -> prepare.apply(request).send().compose(HttpFixture::read));
+    }
+
     private Future<Answer> request(Lease lease, RequestOptions options) {
         return on(
                 clientContext,
@@ -268,6 +357,13 @@ class HttpClientLeasesTest extends HttpFixture {
 
     private static void release(Served blocker) {
         on(blocker.context(), () -> blocker.request().response().end());
+    }
+
+    /** An HTTP/2 connection is replaced: see {@link UnsentStreamsTest}. */
+    private void assertAnHttp1ConnectionWasKept() {
+        if (version != HttpVersion.HTTP_2) {
+            assertEquals(1, connections.get());
+        }
     }
 
     private void assertServerSawAReset() {

@@ -17,6 +17,7 @@ import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.PoolOptions;
 import io.vertx.core.http.RequestOptions;
+import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -24,28 +25,53 @@ import org.junit.jupiter.api.BeforeEach;
 
 /** One server on loopback and one plain client with a single connection. */
 abstract class HttpFixture extends VertxFixture {
+    /** More than the sockets' buffers hold. */
+    static final int LARGE = 32 << 20;
+
+    static final Duration SECOND = Duration.ofSeconds(1);
+
     record Answer(int status, MultiMap headers, String body) {}
 
     record Served(Lease lease, HttpServerRequest request, Context context) {}
 
     final BlockingQueue<Served> served = new LinkedBlockingQueue<>();
     final AtomicInteger connections = new AtomicInteger();
+    final AtomicInteger closedConnections = new AtomicInteger();
     final HttpVersion version;
+    final boolean tls;
 
     HttpClientAgent client;
     Context clientContext;
     int port;
 
     HttpFixture(HttpVersion version) {
+        this(version, false);
+    }
+
+    HttpFixture(HttpVersion version, boolean tls) {
         this.version = version;
+        this.tls = tls;
     }
 
     @BeforeEach
     final void createClient() {
         clientContext = eventLoop();
-        client = vertx.createHttpClient(
-                new HttpClientOptions().setProtocolVersion(version).setHttp2ClearTextUpgrade(false),
-                new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1));
+        client = client(clientOptions());
+    }
+
+    HttpClientOptions clientOptions() {
+        HttpClientOptions options =
+                new HttpClientOptions().setProtocolVersion(version).setHttp2ClearTextUpgrade(false);
+        return tls ? options.setSsl(true).setUseAlpn(true).setTrustOptions(Certificate.LOOPBACK) : options;
+    }
+
+    /** Without an exception handler, Vert.x logs each connection that its peer resets. */
+    HttpClientAgent client(HttpClientOptions options) {
+        return vertx.httpClientBuilder()
+                .with(options)
+                .with(new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1))
+                .withConnectHandler(connection -> connection.exceptionHandler(reset -> {}))
+                .build();
     }
 
     void listen(Handler<HttpServerRequest> handler) {
@@ -53,10 +79,18 @@ abstract class HttpFixture extends VertxFixture {
     }
 
     void listen(HttpServerOptions options, Handler<HttpServerRequest> handler) {
+        if (tls) {
+            options.setSsl(true).setUseAlpn(true).setKeyCertOptions(Certificate.LOOPBACK);
+        }
         port = get(on(
                         eventLoop(),
                         () -> vertx.createHttpServer(options)
-                                .connectionHandler(connection -> connections.incrementAndGet())
+                                .connectionHandler(connection -> {
+                                    connections.incrementAndGet();
+                                    connection
+                                            .exceptionHandler(reset -> {})
+                                            .closeHandler(closed -> closedConnections.incrementAndGet());
+                                })
                                 .requestHandler(handler)
                                 .listen(0, "127.0.0.1")))
                 .actualPort();

@@ -36,8 +36,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** What a server must do, on core and on vertx-web, over either protocol. */
 abstract class ServerContract extends HttpFixture {
-    static final Duration SECOND = Duration.ofSeconds(1);
-
     ServerContract(HttpVersion version) {
         super(version);
     }

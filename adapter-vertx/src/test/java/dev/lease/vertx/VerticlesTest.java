@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
 import io.vertx.core.Context;
@@ -118,6 +119,21 @@ class VerticlesTest extends VertxFixture {
             get(vertx.undeploy(parent));
             assertEquals(Reason.SHUTDOWN, next(seenInStop));
             assertEquals(0, seenInStop.size());
+        }
+    }
+
+    @Test
+    void aVerticleAndItsChildUnderOneLeaseAreEachUndeployedOnceAndCleanly() {
+        for (int round = 0; round < 50; round++) {
+            CancellableLease both = root.withCancel();
+            get(VertxLeases.deploy(
+                    both,
+                    vertx,
+                    new DeploymentOptions(),
+                    lease -> service(lease, () -> deploy(both, Future::succeededFuture))));
+            both.cancel();
+            assertEquals(List.of(Reason.CANCELLED, Reason.CANCELLED), List.of(next(seenInStop), next(seenInStop)));
+            until("nothing is deployed", () -> vertx.deploymentIDs().isEmpty());
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.lease.vertx;
 
 import static dev.lease.vertx.Waits.get;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.CancellableLease;
 import dev.lease.LeaseErrors;
@@ -15,7 +14,7 @@ import io.vertx.core.Future;
 import io.vertx.core.ThreadingModel;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
-import java.util.List;
+import java.nio.channels.AsynchronousCloseException;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -45,7 +44,7 @@ abstract class VertxFixture {
     private final Handler warnings = new Handler() {
         @Override
         public void publish(LogRecord entry) {
-            if (entry.getLevel().intValue() >= Level.WARNING.intValue()) {
+            if (entry.getLevel().intValue() >= Level.WARNING.intValue() && !isLoggedWithoutALeaseToo(entry)) {
                 reported.add(new AssertionError(entry.getLoggerName() + ": " + entry.getMessage(), entry.getThrown()));
             }
         }
@@ -62,7 +61,12 @@ abstract class VertxFixture {
         this.clock = clock;
         this.root = root;
         previousHandler = LeaseErrors.setHandler(reported::add);
-        vertx = Vertx.vertx(options()).exceptionHandler(reported::add);
+        vertx = createVertx().exceptionHandler(error -> {
+            // Vert.x reports this by itself when it closes the file of a broken sendFile in the middle of a read.
+            if (!(error instanceof AsynchronousCloseException)) {
+                reported.add(error);
+            }
+        });
         Logger.getLogger("").addHandler(warnings);
     }
 
@@ -71,12 +75,27 @@ abstract class VertxFixture {
     final void stopVertx() {
         try {
             Waits.until("no listener is left", () -> LeaseTree.of(root).listeners() == 0);
-            assertEquals(List.of(), List.copyOf(reported));
+            if (!reported.isEmpty()) {
+                AssertionError unexpected = new AssertionError("reported " + reported);
+                reported.forEach(unexpected::addSuppressed);
+                throw unexpected;
+            }
         } finally {
             Logger.getLogger("").removeHandler(warnings);
             get(vertx.close());
             LeaseErrors.setHandler(previousHandler);
         }
+    }
+
+    /** Vert.x logs each {@code sendFile} that its connection's end breaks. */
+    private static boolean isLoggedWithoutALeaseToo(LogRecord entry) {
+        return entry.getLoggerName().endsWith(".VertxConnection")
+                && entry.getThrown() != null
+                && Failures.isDisconnect(entry.getThrown());
+    }
+
+    Vertx createVertx() {
+        return Vertx.vertx(options());
     }
 
     /** One worker, so that tasks queue. Loading classes on a busy machine must not count as blocking. */

@@ -3,6 +3,7 @@ package dev.lease.vertx;
 import static dev.lease.vertx.Waits.assertEnds;
 import static dev.lease.vertx.Waits.get;
 import static dev.lease.vertx.Waits.next;
+import static dev.lease.vertx.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -18,6 +19,9 @@ import io.vertx.core.http.HttpVersion;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import io.vertx.ext.web.handler.BodyHandler;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +30,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.BiFunction;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -114,6 +119,25 @@ class WebLeasesTest extends ServerContract {
         Router router = Router.router(vertx);
         router.route().handler(WebLeases.handler(root, policy)).failureHandler(WebLeases.failureHandler());
         return router;
+    }
+
+    @Test
+    void aSendFileWhoseFutureIsDroppedDoesNotKeepALeaseForEver(@TempDir Path folder) throws IOException {
+        String file = Files.write(folder.resolve("file"), new byte[LARGE]).toString();
+        Router router = Router.router(vertx);
+        router.route().handler(WebLeases.handler(root, POLICY)).handler(context -> {
+            context.response().sendFile(file);
+            holdRouted(context);
+        });
+        listen(router);
+        HttpClientRequest request = open(to("/"));
+        get(on(clientContext, () -> request.send().map(head -> head.pause().exceptionHandler(expected -> {}))));
+        Lease lease = next(served).lease();
+        request.cancel();
+        until("the lease ends", () -> {
+            clock.advance(Duration.ofHours(1));
+            return !lease.isActive();
+        });
     }
 
     private void holdRouted(RoutingContext context) {
