@@ -1,28 +1,42 @@
 package dev.lease.tck;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lease.tck.Driver.Shape;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One test of one rule.
  *
  * @param rule the rule
  * @param name the behaviour that it shows
- * @param body the test
+ * @param body the test, if it has a trial of its own
+ * @param claim otherwise, what it asks of the survey
  * @param applies which drivers' suites it is in
  * @param needs what a driver in whose suite it is must have, or else skip it
  * @param rounds how often it runs
  */
 record Check(
-        Rule rule, String name, Consumer<Trial> body, Predicate<Driver> applies, List<Capability> needs, int rounds) {
+        Rule rule,
+        String name,
+        @Nullable Consumer<Trial> body,
+        @Nullable Claim claim,
+        Predicate<Driver> applies,
+        List<Capability> needs,
+        int rounds) {
 
     /** A check in every suite, which no driver can skip. */
     static Check of(Rule rule, String name, Consumer<Trial> body) {
-        return new Check(rule, name, body, driver -> true, List.of(), 1);
+        return new Check(rule, name, body, null, driver -> true, List.of(), 1);
+    }
+
+    static Check of(Claim claim) {
+        return new Check(claim.rule, claim.text, null, claim, claim::isInSuiteOf, claim.needs(), 1);
     }
 
     Check on(Shape... shapes) {
@@ -40,27 +54,36 @@ record Check(
     }
 
     Check when(Predicate<Driver> condition) {
-        return new Check(rule, name, body, applies.and(condition), needs, rounds);
+        return new Check(rule, name, body, claim, applies.and(condition), needs, rounds);
     }
 
     Check needing(Capability... capabilities) {
-        return new Check(rule, name, body, applies, List.of(capabilities), rounds);
+        return new Check(rule, name, body, claim, applies, List.of(capabilities), rounds);
     }
 
     /** For a body that calls {@link Trial#race}. */
     Check racing() {
-        return new Check(rule, name, body, applies, needs, Race.ROUNDS);
+        return new Check(rule, name, body, claim, applies, needs, Race.ROUNDS);
     }
 
     /** Throws a {@link Violation} if the driver fails, and otherwise returns the reason for a skip, if it was one. */
     Optional<String> run(Driver driver, Limits limits) {
+        return run(new Survey(driver, limits, claim == null ? List.of() : List.of(claim)));
+    }
+
+    /** The same, for one of a suite of checks that share a survey. */
+    Optional<String> run(Survey survey) {
+        Driver driver = survey.driver;
         Optional<String> skip =
                 needs.stream().flatMap(need -> driver.whyItLacks(need).stream()).findFirst();
+        if (body == null) {
+            return skip.or(() -> survey.verdict(requireNonNull(claim)));
+        }
         Random random = new Random(Race.seed());
         for (int round = 0; round < rounds && skip.isEmpty(); round++) {
             Race race = new Race(round, random);
             String subject = driver + ", " + name + (rounds > 1 ? " (" + race + ")" : "");
-            skip = new Trial(rule, subject, List.of(driver), limits, race).conduct(body);
+            skip = Trial.conduct(rule, subject, List.of(driver), survey.limits, race, body);
         }
         return skip;
     }

@@ -17,6 +17,11 @@ final class Daemons {
         return thread;
     }
 
+    /** What the task throws goes to the handler of uncaught exceptions. */
+    static void execute(Runnable task) {
+        POOL.execute(task);
+    }
+
     static Future<?> submit(Runnable task) {
         return POOL.submit(task);
     }

@@ -33,6 +33,7 @@ public abstract class Driver {
     private final String name;
     private final Shape shape;
     private final Map<Capability, String> lacking = new EnumMap<>(Capability.class);
+    private boolean emptyResults;
 
     /**
      * Creates a driver that has every capability.
@@ -73,6 +74,18 @@ public abstract class Driver {
     }
 
     /**
+     * Declares, from the constructor, that the bridge lets a result be null or empty. The kit then demands that such a
+     * result succeeds, and also sends one too late. Streams need not declare it.
+     *
+     * <p>An empty result is a null from {@link Work#reportTo}, {@link Probe#future} and {@link Probe#block}, and a
+     * completion with no item from {@link Probe#publisher}. Report it with {@link Receiver#onComplete()}, or as a null
+     * value.
+     */
+    protected final void allowsEmptyResults() {
+        emptyResults = true;
+    }
+
+    /**
      * Puts the probe's work under a lease, with the adapter. Build here whatever the runtime can run more than once,
      * such as a cold publisher, and leave the rest to {@link Launch#start}.
      *
@@ -91,6 +104,14 @@ public abstract class Driver {
      * @return the means to run it; by default empty, which skips A5.4
      */
     protected Optional<Launch> prepareForShutdown(Lease lease, Probe probe) {
+        return Optional.empty();
+    }
+
+    /**
+     * {@return the runtime's own operators, to be put between two bindings} By default there are none, and A15 is tested
+     * with the kit's operators alone.
+     */
+    protected Optional<Operators<?>> operators() {
         return Optional.empty();
     }
 
@@ -121,6 +142,14 @@ public abstract class Driver {
 
     final Optional<String> whyItLacks(Capability capability) {
         return Optional.ofNullable(lacking.get(capability)).map(reason -> "lacks " + capability + ": " + reason);
+    }
+
+    final boolean carriesEmpty() {
+        return emptyResults || shape == Shape.STREAM;
+    }
+
+    final boolean hasConsumer() {
+        return shape != Shape.RESOURCE;
     }
 
     final boolean signalsStop() {

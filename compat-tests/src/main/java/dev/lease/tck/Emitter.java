@@ -16,17 +16,22 @@ final class Emitter implements Flow.Subscription {
 
     private record Signal(boolean needsDemand, Consumer<Flow.Subscriber<? super String>> send) {}
 
+    /** Whether it was asked for zero items or fewer, as it is when a sum or a cast overflows. */
+    volatile boolean sawBadRequest;
+
     private final Timeline timeline;
     private final Runnable onCancel;
+    private final Consumer<String> onSend;
     private final Queue<Signal> queue = new ArrayDeque<>();
     private Flow.@Nullable Subscriber<? super String> subscriber;
     private long requested;
     private long sent;
     private boolean draining;
 
-    Emitter(Timeline timeline, Runnable onCancel) {
+    Emitter(Timeline timeline, Runnable onCancel, Consumer<String> onSend) {
         this.timeline = timeline;
         this.onCancel = onCancel;
+        this.onSend = onSend;
     }
 
     void connect(Flow.Subscriber<? super String> connected) {
@@ -40,6 +45,10 @@ final class Emitter implements Flow.Subscription {
     @Override
     public void request(long count) {
         timeline.add("the source is asked for " + count);
+        if (count <= 0) {
+            sawBadRequest = true;
+            return;
+        }
         synchronized (this) {
             requested = requested + count < 0 ? Long.MAX_VALUE : requested + count;
         }
@@ -58,6 +67,7 @@ final class Emitter implements Flow.Subscription {
     void emit(String item) {
         enqueue(true, target -> {
             timeline.add("the source emits " + item);
+            onSend.accept(item);
             target.onNext(item);
         });
     }
@@ -72,13 +82,15 @@ final class Emitter implements Flow.Subscription {
         });
     }
 
-    void finishWith(String item) {
-        emit(item);
+    void complete() {
         enqueue(false, Flow.Subscriber::onComplete);
     }
 
-    void fail(Throwable error) {
-        enqueue(false, target -> target.onError(error));
+    void fail(Throwable error, Runnable beforeSending) {
+        enqueue(false, target -> {
+            beforeSending.run();
+            target.onError(error);
+        });
     }
 
     private void enqueue(boolean needsDemand, Consumer<Flow.Subscriber<? super String>> send) {

@@ -2,12 +2,10 @@ package dev.lease.tck;
 
 import static dev.lease.tck.Capability.EXECUTOR;
 import static dev.lease.tck.Capability.INTERRUPT;
-import static dev.lease.tck.Capability.NATIVE_CANCEL;
 import static dev.lease.tck.Driver.Shape.BLOCKING;
 
 import dev.lease.tck.ProbeExecutor.Aftermath;
 import java.util.List;
-import java.util.concurrent.CancellationException;
 import java.util.function.BooleanSupplier;
 
 /** A12: interrupts, and the state in which a task leaves its thread. */
@@ -16,15 +14,6 @@ final class InterruptChecks {
 
     static List<Check> all() {
         return List.of(
-                Check.of(
-                                Rule.A12_1,
-                                "neither the end of the lease nor a native cancel interrupts the task",
-                                InterruptChecks::neverInterrupted)
-                        .on(BLOCKING)
-                        .insteadOf(INTERRUPT),
-                Check.of(Rule.A12_2, "the end of the lease interrupts the task", InterruptChecks::interrupted)
-                        .on(BLOCKING)
-                        .needing(INTERRUPT),
                 Check.of(
                                 Rule.A12_2,
                                 "the interrupt does not wait for the consumer's error handler",
@@ -44,35 +33,9 @@ final class InterruptChecks {
                         .on(BLOCKING)
                         .needing(INTERRUPT, EXECUTOR)
                         .racing(),
-                Check.of(
-                                Rule.A12_4,
-                                "the adapter's interrupt, restored by the task, is cleared",
-                                InterruptChecks::ownFlag)
-                        .on(BLOCKING)
-                        .needing(INTERRUPT, EXECUTOR),
                 Check.of(Rule.A12_5, "somebody else's interrupt is kept", InterruptChecks::foreignFlag)
                         .on(BLOCKING)
                         .needing(EXECUTOR));
-    }
-
-    private static void neverInterrupted(Trial trial) {
-        Run abandoned = trial.beginStubborn();
-        if (trial.driver.has(NATIVE_CANCEL)) {
-            abandoned.cancel();
-        }
-        Run cutOff = trial.beginStubborn();
-        trial.cancelCaller();
-        trial.settle();
-        trial.expect(
-                "no interrupt",
-                abandoned.work().interrupts.get() == 0
-                        && cutOff.work().interrupts.get() == 0);
-    }
-
-    private static void interrupted(Trial trial) {
-        Work work = trial.beginStubborn().work();
-        trial.cancelCaller();
-        trial.eventually("an interrupt", () -> work.interrupts.get() > 0);
     }
 
     private static void slowConsumer(Trial trial) {
@@ -98,20 +61,22 @@ final class InterruptChecks {
         leaves(trial, run, Aftermath.CLEAN);
     }
 
-    private static void ownFlag(Trial trial) {
-        Run run = trial.beginStubborn();
-        trial.cancelCaller();
-        trial.given("an interrupt", () -> run.work().interrupts.get() > 0);
-        run.work().leavesFlagSet = true;
-        run.work().fail(new CancellationException());
-        leaves(trial, run, Aftermath.CLEAN);
-    }
-
     private static void foreignFlag(Trial trial) {
         Run run = trial.begin();
         run.work().leavesFlagSet = true;
         run.work().succeed("value");
         leaves(trial, run, Aftermath.FLAG_LEFT_SET);
+        Run failing = trial.begin();
+        failing.work().leavesFlagSet = true;
+        failing.work().fail(new ProbeFailure());
+        leaves(trial, failing, Aftermath.FLAG_LEFT_SET);
+        if (!trial.driver.has(INTERRUPT)) {
+            Run cutOff = trial.beginStubborn();
+            trial.cancelCaller();
+            cutOff.work().leavesFlagSet = true;
+            cutOff.work().succeed("late");
+            leaves(trial, cutOff, Aftermath.FLAG_LEFT_SET);
+        }
     }
 
     private static void leaves(Trial trial, Run run, Aftermath expected) {

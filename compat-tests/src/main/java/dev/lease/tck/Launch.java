@@ -27,6 +27,7 @@ public interface Launch {
     static Launch subscribing(Flow.Publisher<String> stream) {
         requireNonNull(stream, "stream");
         return receiver -> {
+            receiver.expectsSubscription = true;
             stream.subscribe(receiver);
             return receiver::cancelSubscription;
         };

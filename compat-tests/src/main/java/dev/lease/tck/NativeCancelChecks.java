@@ -14,27 +14,12 @@ final class NativeCancelChecks {
 
     static List<Check> all() {
         return List.of(
-                Check.of(Rule.A5_1, "a native cancel stops the work", NativeCancelChecks::stopsWork)
-                        .when(Driver::showsNativeStop)
-                        .needing(NATIVE_CANCEL, OWNERSHIP),
                 Check.of(
                                 Rule.A5_1,
                                 "a native cancel straight after the start leaves no work running",
                                 NativeCancelChecks::cancelledAtOnce)
                         .when(Driver::showsNativeStop)
                         .needing(NATIVE_CANCEL, OWNERSHIP),
-                Check.of(Rule.A5_2, "a native cancel ends the child as CANCELLED", NativeCancelChecks::endsChild)
-                        .needing(NATIVE_CANCEL, CHILD_LEASE),
-                Check.of(
-                                Rule.A5_3,
-                                "a native cancel leaves the caller's lease active",
-                                NativeCancelChecks::sparesCaller)
-                        .needing(NATIVE_CANCEL),
-                Check.of(
-                                Rule.A5_3,
-                                "success and failure leave the caller's lease active",
-                                NativeCancelChecks::outcomesSpareCaller)
-                        .onOutcomes(),
                 Check.of(
                                 Rule.A5_4,
                                 "shutting the runtime down ends the child as SHUTDOWN",
@@ -42,40 +27,11 @@ final class NativeCancelChecks {
                         .needing(CHILD_LEASE));
     }
 
-    private static void stopsWork(Trial trial) {
-        Run run = trial.begin();
-        run.cancel();
-        trial.eventually("the work to stop", run::hasStopped);
-    }
-
     private static void cancelledAtOnce(Trial trial) {
         Run run = trial.prepare(trial.caller).start();
         run.cancel();
         trial.settle();
         trial.eventually("any work to stop", () -> !run.hasWork() || run.hasStopped());
-    }
-
-    private static void endsChild(Trial trial) {
-        Run run = trial.begin();
-        run.cancel();
-        trial.eventually("the work's lease to end as CANCELLED", () -> run.workEndedAs(Reason.CANCELLED));
-    }
-
-    private static void sparesCaller(Trial trial) {
-        trial.begin().cancel();
-        trial.settle();
-        trial.expect("the caller's lease to stay active", trial.caller.isActive());
-    }
-
-    private static void outcomesSpareCaller(Trial trial) {
-        Run succeeding = trial.begin();
-        Run failing = trial.begin();
-        succeeding.work().succeed("value");
-        failing.work().fail(new ProbeFailure());
-        succeeding.awaitTerminal();
-        failing.awaitTerminal();
-        trial.settle();
-        trial.expect("the caller's lease to stay active", trial.caller.isActive());
     }
 
     private static void shutdown(Trial trial) {

@@ -9,9 +9,7 @@ import static dev.lease.tck.Trial.BUDGET;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.tck.Driver.Shape;
 import java.util.List;
-import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiConsumer;
@@ -47,23 +45,18 @@ final class Nesting {
 
     /** Sends a deadline and each kind of cancel in, and a value and a failure out. The first driver is outermost. */
     static void verify(List<Driver> drivers, String subject, Limits limits) {
-        BiConsumer<Rule, Consumer<Nesting>> check =
-                (rule, scenario) -> new Trial(rule, subject, drivers, limits, new Race(0, new Random(0)))
-                        .conduct(trial -> scenario.accept(new Nesting(trial, drivers)));
+        BiConsumer<Rule, Consumer<Nesting>> check = (rule, scenario) -> Trial.conduct(
+                rule, subject, drivers, limits, Race.inOrder(), trial -> scenario.accept(new Nesting(trial, drivers)));
         check.accept(Rule.A4_1, Nesting::deadlineGoesIn);
         check.accept(Rule.A2_1, Nesting::cancelGoesIn);
         Driver outermost = drivers.get(0);
         if (outermost.has(NATIVE_CANCEL) && drivers.stream().allMatch(Nesting::passesNativeCancelOn)) {
             check.accept(Rule.A5_1, Nesting::nativeCancelGoesIn);
         }
-        if (drivers.stream().allMatch(Nesting::hasOutcome)) {
+        if (drivers.stream().allMatch(Driver::hasConsumer)) {
             check.accept(Rule.A6_1, Nesting::valueComesOut);
             check.accept(Rule.A6_2, Nesting::failureComesOut);
         }
-    }
-
-    static boolean hasOutcome(Driver driver) {
-        return driver.shape() != Shape.RESOURCE;
     }
 
     private static boolean passesNativeCancelOn(Driver driver) {
@@ -83,7 +76,7 @@ final class Nesting {
 
     private void nativeCancelGoesIn() {
         outer.cancel();
-        trial.eventually("the innermost work to stop", inner::hasStopped);
+        trial.eventually("the innermost work to stop", this::innermostWasStopped);
         leavesCallerClean();
     }
 
@@ -108,11 +101,17 @@ final class Nesting {
 
     private void endsThroughout() {
         if (inner.driver.has(OWNERSHIP)) {
-            trial.eventually("the innermost work to stop", inner::hasStopped);
+            trial.eventually("the innermost work to stop", this::innermostWasStopped);
         }
-        if (hasOutcome(outer.driver)) {
+        if (outer.driver.hasConsumer()) {
             trial.eventually("the outermost consumer to get the ending", () -> outer.failedWithEndingOf(lease));
         }
+    }
+
+    /** That a ticking resource falls silent when its lease ends is slow to show, and is left to its own suite. */
+    private boolean innermostWasStopped() {
+        return inner.wasToldToStop()
+                && !(inner.driver.ticks() && inner.work().lease.isActive());
     }
 
     private void leavesCallerClean() {
@@ -148,7 +147,7 @@ final class Nesting {
         run.receiver.afterTerminal = () -> run.receiver
                 .error()
                 .ifPresentOrElse(
-                        error -> work.fail(error instanceof Exception exception ? exception : new Exception(error)),
+                        work::fail,
                         () -> work.succeed(
                                 run.driver.has(VALUE) ? String.join(",", run.receiver.values()) : VALUE_SENT));
         run.start();

@@ -31,10 +31,14 @@ public final class Probe {
     final List<String> discarded = new CopyOnWriteArrayList<>();
     final ProbeExecutor executor = new ProbeExecutor();
 
+    /** Whether the driver marks its work function with {@link #enter}. */
+    volatile boolean entered;
+
     private final String id = Long.toString(IDS.incrementAndGet());
     private final Timeline timeline;
     private volatile @Nullable Duration timeout;
     private volatile Consumer<Work> script = work -> {};
+    private volatile @Nullable Consumer<Lease> atWorkFunction;
     private volatile boolean closed;
 
     Probe(Timeline timeline) {
@@ -68,13 +72,32 @@ public final class Probe {
     }
 
     /**
+     * Marks the top of the work function, the one that the adapter calls with the run's own lease, so that the kit can
+     * make that function throw. A lambda of the lease that itself calls {@link #begin}, {@link #future}, {@link
+     * #publisher} or {@link #block} is recognised without it.
+     *
+     * @param lease the lease that the adapter gave the function
+     * @return that lease
+     */
+    public Lease enter(Lease lease) {
+        requireNonNull(lease, "lease");
+        entered = true;
+        Consumer<Lease> action = atWorkFunction;
+        if (action != null) {
+            action.accept(lease);
+        }
+        return lease;
+    }
+
+    /**
      * Starts a result or a resource. Call it where real work would start.
      *
      * @param lease the lease that the work can see
      * @return the work, to be connected to the runtime
      */
     public Work begin(Lease lease) {
-        Work work = new Work(requireNonNull(lease, "lease"), timeline);
+        noteWorkFunction(requireNonNull(lease, "lease"));
+        Work work = new Work(lease, timeline);
         timeline.add("the work starts under " + lease);
         script.accept(work);
         works.add(work);
@@ -109,7 +132,7 @@ public final class Probe {
      * @param lease the lease that the work can see
      */
     public Flow.Publisher<String> publisher(Lease lease) {
-        requireNonNull(lease, "lease");
+        noteWorkFunction(requireNonNull(lease, "lease"));
         return subscriber -> begin(lease).emitTo(subscriber);
     }
 
@@ -132,11 +155,13 @@ public final class Probe {
     /**
      * The hook for a value that lost the race.
      *
-     * @param value what the adapter discarded
+     * @param value what the adapter discarded, which may be the null of an empty result
      */
-    public void discard(String value) {
-        timeline.add("the discard hook gets " + requireNonNull(value, "value"));
-        discarded.add(value);
+    public void discard(@Nullable String value) {
+        timeline.add("the discard hook gets " + value);
+        if (value != null) {
+            discarded.add(value);
+        }
     }
 
     void useTimeout(Duration wanted) {
@@ -147,10 +172,21 @@ public final class Probe {
         script = action;
     }
 
+    void onWorkFunction(Consumer<Lease> action) {
+        atWorkFunction = action;
+    }
+
     void close() {
         closed = true;
         OPEN.remove(id);
         works.forEach(Work::abandon);
         executor.close();
+    }
+
+    private void noteWorkFunction(Lease lease) {
+        Consumer<Lease> action = atWorkFunction;
+        if (action != null && !entered && CallStack.isInFunctionOfLease()) {
+            action.accept(lease);
+        }
     }
 }

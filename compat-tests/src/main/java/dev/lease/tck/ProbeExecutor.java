@@ -2,12 +2,14 @@ package dev.lease.tck;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.Lease;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** An executor that can hold tasks in its queue, and whose threads stay on after a task, as a pool's would. */
 final class ProbeExecutor implements Executor {
@@ -24,12 +26,28 @@ final class ProbeExecutor implements Executor {
     /** Has an entry for each thread whose task has returned. */
     final Map<Thread, Aftermath> aftermaths = new ConcurrentHashMap<>();
 
+    /** What {@link #execute} throws, if anything. */
+    volatile @Nullable RuntimeException refusal;
+
+    /** The class that handed over a task while tasks were held or refused. */
+    volatile @Nullable Class<?> submitter;
+
+    volatile boolean sawLeaseLeftCurrent;
+
     private final CountDownLatch closed = new CountDownLatch(1);
     private volatile CompletableFuture<Boolean> released = CompletableFuture.completedFuture(true);
 
     @Override
     public void execute(Runnable task) {
         requireNonNull(task, "task");
+        RuntimeException refusing = refusal;
+        if (refusing != null || !released.isDone()) {
+            submitter = CallStack.callerOf(ProbeExecutor.class);
+        }
+        if (refusing != null) {
+            throw refusing;
+        }
+        submitted.incrementAndGet();
         Daemons.start("worker", () -> {
             released.join();
             try {
@@ -38,7 +56,6 @@ final class ProbeExecutor implements Executor {
                 stayOn();
             }
         });
-        submitted.incrementAndGet();
     }
 
     void hold() {
@@ -49,12 +66,19 @@ final class ProbeExecutor implements Executor {
         released.complete(true);
     }
 
+    boolean isIdle() {
+        return finished.get() == submitted.get();
+    }
+
     void close() {
         release();
         closed.countDown();
     }
 
     private void stayOn() {
+        if (Lease.current() != Lease.background()) {
+            sawLeaseLeftCurrent = true;
+        }
         aftermaths.put(Thread.currentThread(), Thread.interrupted() ? Aftermath.FLAG_LEFT_SET : Aftermath.CLEAN);
         finished.incrementAndGet();
         try {

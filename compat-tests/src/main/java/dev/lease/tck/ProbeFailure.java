@@ -3,7 +3,7 @@ package dev.lease.tck;
 import java.io.Serial;
 
 /** The failure that a test makes the work raise. It has nothing to do with cancellation. */
-final class ProbeFailure extends RuntimeException {
+final class ProbeFailure extends RuntimeException implements Planted {
     @Serial
     private static final long serialVersionUID = 1;
 

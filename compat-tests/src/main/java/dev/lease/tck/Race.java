@@ -10,6 +10,7 @@ final class Race {
 
     private static final long RANDOM_SEED = new Random().nextLong();
     private static final int LONGEST_DELAY_BITS = 18;
+    private static final Race IN_ORDER = new Race(0, new Random(0));
 
     private final int round;
 
@@ -22,6 +23,11 @@ final class Race {
         this.round = round;
         this.offsetNanos =
                 random.nextInt(1 << random.nextInt(LONGEST_DELAY_BITS + 1)) * (random.nextBoolean() ? 1L : -1L);
+    }
+
+    /** The round in which the first action simply comes first. */
+    static Race inOrder() {
+        return IN_ORDER;
     }
 
     static long seed() {

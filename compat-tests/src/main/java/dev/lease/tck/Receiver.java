@@ -10,7 +10,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Flow;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,20 +23,25 @@ public final class Receiver implements Flow.Subscriber<String> {
     /** A terminal signal: a failure, or else success. */
     private record Terminal(@Nullable Throwable error) {}
 
-    volatile long initialDemand = Long.MAX_VALUE;
+    volatile List<Long> initialRequests = List.of(Long.MAX_VALUE);
+    volatile Runnable afterSubscribe = () -> {};
     volatile Runnable afterValue = () -> {};
     volatile Runnable afterTerminal = () -> {};
 
     volatile @Nullable Thread expectedThread;
+    volatile boolean expectsSubscription;
     volatile boolean sawWrongThread;
+    volatile boolean sawSignalOutOfOrder;
     volatile boolean sawOverlap;
     volatile boolean sawSignalAfterTerminal;
 
     private final Timeline timeline;
     private final Queue<String> values = new ConcurrentLinkedQueue<>();
     private final Queue<Terminal> terminals = new ConcurrentLinkedQueue<>();
-    private final AtomicInteger signalling = new AtomicInteger();
+    private final AtomicReference<@Nullable Thread> signalling = new AtomicReference<>();
     private final CompletableFuture<Flow.Subscription> subscription = new CompletableFuture<>();
+    private volatile @Nullable Runnable cancellation;
+    private volatile boolean sawWrapper;
 
     Receiver(Timeline timeline) {
         this.timeline = timeline;
@@ -48,12 +53,24 @@ public final class Receiver implements Flow.Subscriber<String> {
     }
 
     /**
+     * Stands in for {@link #onSubscribe} in a runtime that hands its consumer some other handle, such as a {@code
+     * Disposable}. It lets the kit cancel from inside that signal, and it marks the consumer as a subscriber, which must
+     * get a failure with no future's wrapper round it.
+     *
+     * @param cancel cancels the run through that handle
+     */
+    public void onCancellable(Runnable cancel) {
+        subscribed(requireNonNull(cancel, "cancel"));
+        afterSubscribe.run();
+    }
+
+    /**
      * Takes a result's value.
      *
-     * @param value the value
+     * @param value the value, or null for an empty result
      */
-    public void onValue(String value) {
-        signal("the value " + value, requireNonNull(value, "value"), new Terminal(null));
+    public void onValue(@Nullable String value) {
+        signal(value == null ? "an empty result" : "the value " + value, value, new Terminal(null));
     }
 
     /**
@@ -64,7 +81,7 @@ public final class Receiver implements Flow.Subscriber<String> {
      */
     public void onOutcome(@Nullable String value, @Nullable Throwable error) {
         if (error != null) {
-            onError(error);
+            fail(unwrap(error));
         } else if (value != null) {
             onValue(value);
         } else {
@@ -74,8 +91,10 @@ public final class Receiver implements Flow.Subscriber<String> {
 
     @Override
     public void onSubscribe(Flow.Subscription given) {
-        requireNonNull(given, "subscription").request(initialDemand);
+        subscribed(requireNonNull(given, "subscription")::cancel);
+        initialRequests.forEach(given::request);
         subscription.complete(given);
+        afterSubscribe.run();
     }
 
     @Override
@@ -86,11 +105,11 @@ public final class Receiver implements Flow.Subscriber<String> {
     /** {@inheritDoc} The wrappers that futures add are taken off. */
     @Override
     public void onError(Throwable error) {
-        Throwable bare = requireNonNull(error, "error");
-        if ((bare instanceof CompletionException || bare instanceof ExecutionException) && bare.getCause() != null) {
-            bare = bare.getCause();
+        Throwable bare = unwrap(requireNonNull(error, "error"));
+        if (bare != error && !isDone()) {
+            sawWrapper = true;
         }
-        signal("the error " + bare, null, new Terminal(bare));
+        fail(bare);
     }
 
     @Override
@@ -104,6 +123,21 @@ public final class Receiver implements Flow.Subscriber<String> {
 
     void cancelSubscription() {
         var unused = subscription.thenAccept(Flow.Subscription::cancel);
+    }
+
+    /** The handle that came with the subscription, or null if there has been none. */
+    @Nullable
+    Runnable cancellation() {
+        return cancellation;
+    }
+
+    boolean isSubscriber() {
+        return cancellation != null;
+    }
+
+    /** Whether a subscriber, which has no reason to expect one, got its failure in a future's wrapper. */
+    boolean gotNeedlessWrapper() {
+        return sawWrapper && isSubscriber();
     }
 
     List<String> values() {
@@ -134,15 +168,38 @@ public final class Receiver implements Flow.Subscriber<String> {
                 + terminals.stream()
                         .map(terminal -> terminal.error() == null ? "success" : terminal.error())
                         .toList()
+                + (gotNeedlessWrapper() ? ", the first in a future's wrapper" : "")
+                + (sawSignalOutOfOrder ? ", not all after one subscription" : "")
                 + (sawOverlap ? ", some at the same time" : "")
                 + (sawWrongThread ? ", some on the wrong thread" : "")
                 + (sawSignalAfterTerminal ? ", and a signal after the first of them" : "");
     }
 
+    private void subscribed(Runnable cancel) {
+        timeline.add("the consumer gets its subscription");
+        if (isSubscriber() || isDone() || !values.isEmpty()) {
+            sawSignalOutOfOrder = true;
+        }
+        cancellation = cancel;
+    }
+
+    private void fail(Throwable error) {
+        signal("the error " + error, null, new Terminal(error));
+    }
+
+    private static Throwable unwrap(Throwable error) {
+        boolean wrapper = error instanceof CompletionException || error instanceof ExecutionException;
+        return wrapper && error.getCause() != null ? error.getCause() : error;
+    }
+
     private void signal(String what, @Nullable String value, @Nullable Terminal terminal) {
         timeline.add("the consumer gets " + what);
-        if (signalling.getAndIncrement() > 0) {
+        Thread busy = signalling.compareAndExchange(null, Thread.currentThread());
+        if (busy != null && busy != Thread.currentThread()) {
             sawOverlap = true;
+        }
+        if (expectsSubscription && !isSubscriber()) {
+            sawSignalOutOfOrder = true;
         }
         if (expectedThread != null && expectedThread != Thread.currentThread()) {
             sawWrongThread = true;
@@ -160,7 +217,9 @@ public final class Receiver implements Flow.Subscriber<String> {
                 afterTerminal.run();
             }
         } finally {
-            signalling.decrementAndGet();
+            if (busy == null) {
+                signalling.set(null);
+            }
         }
     }
 }

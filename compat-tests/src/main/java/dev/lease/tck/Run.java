@@ -12,6 +12,7 @@ import dev.lease.tck.Driver.Shape;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 
 /** One run through a driver, seen from both ends: the work inside the adapter, and the consumer outside it. */
@@ -28,7 +29,7 @@ final class Run {
     private final Trial trial;
     private final Launch launch;
     private final int index;
-    private volatile Runnable cancellation = () -> {};
+    private final CompletableFuture<Runnable> cancellation = new CompletableFuture<>();
 
     Run(Trial trial, Driver driver, Launch launch, Probe probe) {
         this.trial = trial;
@@ -46,7 +47,7 @@ final class Run {
 
     Run start() {
         trial.timeline.add("a run of " + driver + " is started");
-        cancellation = launch.start(receiver);
+        cancellation.complete(launch.start(receiver));
         return this;
     }
 
@@ -61,9 +62,15 @@ final class Run {
         return trial.run(driver, launch, probe);
     }
 
+    /** Before the start has returned, this uses the subscriber's handle, or else takes effect when it does return. */
     void cancel() {
         trial.timeline.add("the consumer cancels natively");
-        cancellation.run();
+        Runnable handle = cancellation.isDone() ? cancellation.join() : receiver.cancellation();
+        if (handle != null) {
+            handle.run();
+        } else {
+            var unused = cancellation.thenAccept(Runnable::run);
+        }
     }
 
     boolean hasWork() {
@@ -95,12 +102,21 @@ final class Run {
         trial.given(item + " to arrive", () -> receiver.values().contains(item));
     }
 
-    /** Whether the work has been told to stop, in every way that its driver can show. */
+    /** Whether the work has stopped, in every way that its driver can show. */
     boolean hasStopped() {
+        return wasToldToStop() && !(driver.ticks() && ticksAgain());
+    }
+
+    /** Like {@link #hasStopped}, without the wait that shows a ticking resource to be silent. */
+    boolean wasToldToStop() {
         boolean leaseShowsIt = driver.has(CHILD_LEASE) || driver.shape() == Shape.BLOCKING;
         return !(leaseShowsIt && work().lease.isActive())
-                && !(driver.signalsStop() && work().stops.get() == 0)
-                && !(driver.ticks() && ticksAgain());
+                && !(driver.signalsStop() && work().stops.get() == 0);
+    }
+
+    /** Whether the last tick is long past. This need not wait, but it takes a stalled JVM for silence. */
+    boolean hasBeenSilent() {
+        return !driver.ticks() || System.nanoTime() - work().lastTickNanos > SILENT_PAUSES * PAUSE_NANOS;
     }
 
     /** Whether the work has started and the consumer waits, with no sign of an end. */
@@ -122,7 +138,8 @@ final class Run {
     /** The ending that the consumer failed with. A wire's client may have to wrap it in its own type of error. */
     Optional<Ending> ending() {
         return receiver.error()
-                .filter(error -> error instanceof LeaseEndedException || !driver.has(SAME_PROCESS))
+                .filter(error -> (error instanceof LeaseEndedException && !receiver.gotNeedlessWrapper())
+                        || !driver.has(SAME_PROCESS))
                 .flatMap(Ending::find);
     }
 
@@ -130,11 +147,10 @@ final class Run {
         return ending().isPresent() && ending().equals(lease.ending());
     }
 
-    /** Whether the work's deadline is that far off; after a wire, less the real time that a test can take. */
+    /** Whether the work started with that much time; after a wire, less the real time that a test can take. */
     boolean workHasLeft(Duration budget, boolean exactly) {
         Duration least = exactly ? budget : budget.minus(trial.limits.hang());
-        return work().lease
-                .remaining()
+        return work().budget
                 .filter(left -> left.compareTo(least) >= 0 && left.compareTo(budget) <= 0)
                 .isPresent();
     }

@@ -7,7 +7,6 @@ import static dev.lease.tck.Capability.STOP_SIGNAL;
 import static dev.lease.tck.Driver.Shape.RESOURCE;
 import static dev.lease.tck.Driver.Shape.RESULT;
 import static dev.lease.tck.Driver.Shape.STREAM;
-import static dev.lease.tck.Trial.BUDGET;
 
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -20,13 +19,6 @@ final class StopChecks {
     static List<Check> all() {
         return List.of(
                 Check.of(Rule.A2_1, "cancelling the lease stops the work", StopChecks::cancelled)
-                        .needing(OWNERSHIP),
-                Check.of(Rule.A2_1, "the deadline stops the work", StopChecks::expired)
-                        .needing(OWNERSHIP),
-                Check.of(
-                                Rule.A2_1,
-                                "a lease that ends while the work is starting stops it",
-                                StopChecks::endedWhileStarting)
                         .needing(OWNERSHIP),
                 Check.of(Rule.A2_1, "a start that races with the end leaves no work running", StopChecks::startRace)
                         .needing(OWNERSHIP)
@@ -43,31 +35,12 @@ final class StopChecks {
                                 StopChecks::stoppedOnce)
                         .on(RESULT, STREAM, RESOURCE)
                         .needing(STOP_SIGNAL, OWNERSHIP, NATIVE_CANCEL)
-                        .racing(),
-                Check.of(Rule.A2_2, "the end of the lease cancels the work once", StopChecks::cancelledOnce)
-                        .on(RESULT, STREAM, RESOURCE)
-                        .needing(STOP_SIGNAL, OWNERSHIP),
-                Check.of(Rule.A13_1, "shared work outlives the lease and the consumer", StopChecks::sharedWork)
-                        .insteadOf(OWNERSHIP));
+                        .racing());
     }
 
     private static void cancelled(Trial trial) {
         Run run = trial.begin();
         trial.cancelCaller();
-        trial.eventually("the work to stop", run::hasStopped);
-    }
-
-    private static void expired(Trial trial) {
-        Run run = trial.prepare(trial.timed()).begin();
-        trial.advance(BUDGET);
-        trial.eventually("the work to stop", run::hasStopped);
-    }
-
-    private static void endedWhileStarting(Trial trial) {
-        Run run = trial.prepare(trial.caller);
-        run.probe.onBegin(work -> trial.cancelCaller());
-        run.start();
-        trial.given("the work to start", run::hasWork);
         trial.eventually("the work to stop", run::hasStopped);
     }
 
@@ -105,27 +78,5 @@ final class StopChecks {
         trial.race(trial::cancelCaller, run::cancel);
         run.awaitStop();
         trial.expect("one native cancellation", run.work().stops.get() == 1);
-    }
-
-    private static void cancelledOnce(Trial trial) {
-        Run run = trial.begin();
-        trial.cancelCaller();
-        run.awaitStop();
-        trial.settle();
-        trial.expect("one native cancellation", run.work().stops.get() == 1);
-    }
-
-    private static void sharedWork(Trial trial) {
-        Run abandoned = trial.begin();
-        if (trial.driver.has(NATIVE_CANCEL)) {
-            abandoned.cancel();
-        }
-        Run cutOff = trial.begin();
-        trial.cancelCaller();
-        cutOff.awaitTerminal();
-        trial.settle();
-        trial.expect(
-                "no native cancellation",
-                abandoned.work().stops.get() == 0 && cutOff.work().stops.get() == 0);
     }
 }

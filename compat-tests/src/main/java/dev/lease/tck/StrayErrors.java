@@ -7,6 +7,8 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Collects what reaches the global error hooks during one test, and then puts the hooks back. */
 final class StrayErrors implements AutoCloseable {
@@ -15,7 +17,10 @@ final class StrayErrors implements AutoCloseable {
     final List<Throwable> errors = new CopyOnWriteArrayList<>();
     private final Deque<Runnable> restorers = new ArrayDeque<>();
 
-    StrayErrors(List<Driver> drivers, Timeline timeline) {
+    /** Where an error is noted as it comes. */
+    volatile Timeline timeline = new Timeline();
+
+    StrayErrors(List<Driver> drivers) {
         Consumer<Throwable> sink = error -> {
             timeline.add("a global error hook gets " + error);
             errors.add(error);
@@ -33,19 +38,26 @@ final class StrayErrors implements AutoCloseable {
 
     /** Whether an error is the given one, or has it as a cause or a suppressed exception. */
     static boolean carries(Throwable error, Throwable wanted) {
+        return carries(error, part -> part == wanted);
+    }
+
+    /** Whether one of the kit's own failures explains an error. An earlier test may have left such a one on its way. */
+    static boolean isPlanted(Throwable error) {
+        return carries(error, Planted.class::isInstance);
+    }
+
+    boolean include(Throwable wanted) {
+        return errors.stream().anyMatch(error -> carries(error, wanted));
+    }
+
+    private static boolean carries(Throwable error, Predicate<Throwable> wanted) {
         Throwable link = error;
         for (int depth = 0; link != null && depth < MAX_DEPTH; depth++, link = link.getCause()) {
-            if (link == wanted || List.of(link.getSuppressed()).contains(wanted)) {
+            if (wanted.test(link) || Stream.of(link.getSuppressed()).anyMatch(wanted)) {
                 return true;
             }
         }
         return false;
-    }
-
-    /** Whether there is nothing but the probes' own failures, which an earlier test may have left on their way. */
-    boolean onlyProbeFailures() {
-        return errors.stream()
-                .allMatch(error -> error instanceof ProbeFailure || error.getCause() instanceof ProbeFailure);
     }
 
     @Override

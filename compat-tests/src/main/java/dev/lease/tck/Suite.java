@@ -7,7 +7,6 @@ import java.util.stream.Stream;
 /** All the checks, in the order of their rules, and the ones among them that make up a driver's suite. */
 final class Suite {
     static final List<Check> ALL = Stream.of(
-                    StartChecks.all(),
                     StopChecks.all(),
                     EndingChecks.all(),
                     DeadlineChecks.all(),
@@ -17,7 +16,9 @@ final class Suite {
                     LateResultChecks.all(),
                     ContractChecks.all(),
                     InterruptChecks.all(),
-                    WireChecks.all())
+                    WireChecks.all(),
+                    DemandChecks.all(),
+                    Stream.of(Claim.values()).map(Check::of).toList())
             .flatMap(List::stream)
             .sorted(Comparator.comparing(Check::rule))
             .toList();

@@ -36,10 +36,10 @@ public final class Tck {
      */
     public static Stream<DynamicTest> certify(Driver driver) {
         requireNonNull(driver, "driver");
-        Limits limits = Limits.standard();
+        Survey survey = new Survey(driver, Limits.standard(), List.of());
         System.out.println("Certifying " + driver + " with -D" + Race.SEED_PROPERTY + "=" + Race.seed());
         return reported(Suite.of(driver).stream()
-                .map(check -> dynamicTest(driver + ": " + check, () -> run(check, driver, limits))));
+                .map(check -> dynamicTest(driver + ": " + check, () -> run(check, survey))));
     }
 
     /**
@@ -55,27 +55,49 @@ public final class Tck {
         if (all.isEmpty()) {
             throw new IllegalArgumentException("drivers must not be empty");
         }
+        return matrixOf(all, all.stream().flatMap(outer -> all.stream().map(inner -> List.of(outer, inner))));
+    }
+
+    /**
+     * {@return the part of the {@linkplain #matrix(List) matrix} that one driver is in} It leaves out the pairs of other
+     * drivers, which are most of the whole.
+     *
+     * @param driver the bridge under test
+     * @param others the bridges to combine it with
+     */
+    public static Stream<DynamicTest> matrix(Driver driver, List<? extends Driver> others) {
+        requireNonNull(driver, "driver");
+        List<Driver> all = Stream.concat(Stream.of(driver), List.copyOf(requireNonNull(others, "others")).stream())
+                .distinct()
+                .toList();
+        return matrixOf(
+                all,
+                all.stream()
+                        .flatMap(other -> Stream.of(List.of(driver, other), List.of(other, driver)))
+                        .distinct());
+    }
+
+    private static Stream<DynamicTest> matrixOf(List<Driver> all, Stream<List<Driver>> pairs) {
         Limits limits = Limits.standard();
-        Stream<DynamicTest> pairs = all.stream()
-                .flatMap(outer ->
-                        all.stream().map(inner -> nested(inner + " inside " + outer, List.of(outer, inner), limits)));
         Stream<DynamicTest> chains = Stream.of(
-                        all, all.stream().filter(Nesting::hasOutcome).toList())
+                        all, all.stream().filter(Driver::hasConsumer).toList())
                 .distinct()
                 .filter(chain -> !chain.isEmpty())
                 .map(chain -> nested("a chain through " + chain.size() + " drivers", chain, limits));
-        return reported(Stream.concat(pairs, chains));
+        return reported(Stream.concat(
+                pairs.map(pair -> nested(pair.get(1) + " inside " + pair.get(0), pair, limits)), chains));
     }
 
     private static Stream<DynamicTest> reported(Stream<DynamicTest> tests) {
         return tests.onClose(() -> REPORT.write(Report.location()));
     }
 
-    private static void run(Check check, Driver driver, Limits limits) {
+    private static void run(Check check, Survey survey) {
+        Driver driver = survey.driver;
         Optional<String> skip;
         try {
             synchronized (TURN) {
-                skip = check.run(driver, limits);
+                skip = check.run(survey);
             }
         } catch (Violation violation) {
             REPORT.add(driver, check, Status.FAILED, violation.headline());

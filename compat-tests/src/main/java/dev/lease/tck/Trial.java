@@ -28,62 +28,85 @@ final class Trial {
     /** Five minutes before the readings wrap, and far from {@code System.nanoTime()}. */
     private static final long ORIGIN = Long.MAX_VALUE - BUDGET.dividedBy(2).toNanos();
 
+    private static final int SHOWN_STRAYS = 3;
+
     final ManualClock clock = new ManualClock(ORIGIN);
     final Timeline timeline = new Timeline();
     final Limits limits;
     final StrayErrors strays;
     final Driver driver;
 
-    private final CancellableLease root = Lease.background(clock).withCancel("root");
-
     /** The caller's lease, with no deadline. */
-    final CancellableLease caller = root.withCancel("caller");
+    final CancellableLease caller;
 
+    /** How many errors had reached the hooks before this trial began. */
+    final int earlierStrays;
+
+    private final LateTimers lateTimers = new LateTimers(clock);
+    private final CancellableLease root;
     private final Rule rule;
     private final String subject;
-    private final Race race;
     private final List<Probe> probes = new CopyOnWriteArrayList<>();
     private final List<Run> runs = new CopyOnWriteArrayList<>();
     private final AtomicReference<@Nullable Throwable> backgroundFailure = new AtomicReference<>();
+    private Race race = Race.inOrder();
     private volatile @Nullable String skipped;
 
-    Trial(Rule rule, String subject, List<Driver> drivers, Limits limits, Race race) {
+    /** With {@code overdue}, the leases are on a clock that supports {@link #advanceWithoutTimers}. */
+    Trial(Rule rule, String subject, Driver driver, Limits limits, StrayErrors strays, boolean overdue) {
         this.rule = rule;
         this.subject = subject;
-        this.driver = drivers.get(0);
+        this.driver = driver;
         this.limits = limits;
-        this.race = race;
-        this.strays = new StrayErrors(drivers, timeline);
+        this.strays = strays;
+        this.root = Lease.background(overdue ? lateTimers : clock).withCancel("root");
+        this.caller = root.withCancel("caller");
+        this.earlierStrays = strays.errors.size();
+        strays.timeline = timeline;
     }
 
-    /** Runs the body and cleans up, both on another thread so that a hang is a failure. Returns why it skipped. */
-    Optional<String> conduct(Consumer<Trial> body) {
-        Future<?> running = Daemons.submit(() -> {
-            try {
-                body.accept(this);
-            } catch (RuntimeException thrown) {
-                throw violation("no exception from the driver or the adapter", false, thrown, false);
-            } finally {
-                probes.forEach(Probe::close);
-                root.cancel();
-            }
-        });
-        try (strays) {
+    /** Runs a body in a trial of its own, and cleans up. Returns why it skipped. */
+    static Optional<String> conduct(
+            Rule rule, String subject, List<Driver> drivers, Limits limits, Race race, Consumer<Trial> body) {
+        try (StrayErrors strays = new StrayErrors(drivers)) {
+            Trial trial = new Trial(rule, subject, drivers.get(0), limits, strays, false);
+            trial.race = race;
+            trial.guard(() -> {
+                try {
+                    trial.translating(() -> body.accept(trial));
+                } finally {
+                    trial.cleanUp();
+                }
+            });
+            return Optional.ofNullable(trial.skipped);
+        }
+    }
+
+    /** Runs a step on another thread, so that a hang is a failure. */
+    void guard(Runnable step) {
+        Future<?> running = Daemons.submit(() -> translating(step));
+        try {
             running.get(limits.hang().toNanos(), NANOSECONDS);
-            return Optional.ofNullable(skipped);
         } catch (ExecutionException failed) {
             throw failed.getCause() instanceof Violation violation
                     ? violation
-                    : violation("no error from the driver or the adapter", false, failed.getCause(), false);
+                    : violation(rule, "no error from the driver or the adapter", false, failed.getCause(), false);
         } catch (TimeoutException hung) {
-            throw violation("the test not to hang for " + limits.hang(), false, null, true);
+            throw violation(rule, "the test not to hang for " + limits.hang(), false, null, true);
         } catch (InterruptedException interrupt) {
             Thread.currentThread().interrupt();
-            throw violation("the test not to be interrupted", false, interrupt, true);
+            throw violation(rule, "the test not to be interrupted", false, interrupt, true);
         } finally {
-            probes.forEach(Probe::close);
-            running.cancel(true);
+            if (running.cancel(true)) {
+                probes.forEach(Probe::close);
+            }
         }
+    }
+
+    /** Lets go of whatever is still running. It calls the adapter, so it belongs inside {@link #guard}. */
+    void cleanUp() {
+        probes.forEach(Probe::close);
+        root.cancel();
     }
 
     Probe probe() {
@@ -128,6 +151,11 @@ final class Trial {
         return caller.withTimeout("budget", BUDGET);
     }
 
+    /** A lease that does not end with {@link #caller}. */
+    CancellableLease unrelated() {
+        return root.withCancel("unrelated");
+    }
+
     void cancelCaller() {
         timeline.add("the test cancels the caller's lease");
         caller.cancel();
@@ -136,6 +164,17 @@ final class Trial {
     void advance(Duration by) {
         timeline.add("the test advances the clock by " + by);
         clock.advance(by);
+    }
+
+    /** Moves the time as on an overloaded machine, where a deadline passes long before its timer runs. */
+    void advanceWithoutTimers(Duration by) {
+        timeline.add("the clock moves on by " + by + ", and its timers are late");
+        lateTimers.skip(by);
+    }
+
+    void runLateTimers() {
+        timeline.add("the late timers run");
+        lateTimers.catchUp();
     }
 
     int listeners() {
@@ -171,33 +210,33 @@ final class Trial {
 
     /** Waits for a step that leads up to the rule. */
     void given(String expected, BooleanSupplier condition) {
-        await(expected, condition, limits.setUp(), false);
+        await(rule, expected, condition, limits.setUp(), false);
     }
 
     /** Waits for what the rule demands. */
     void eventually(String expected, BooleanSupplier condition) {
-        await(expected, condition, limits.verdict(), true);
+        await(rule, expected, condition, limits.verdict(), true);
     }
 
     /** Demands something of the present state. */
     void expect(String expected, boolean holds) {
         if (!holds) {
-            throw violation(expected, true, null, false);
+            throw violation(rule, expected, true, null, false);
         }
     }
 
-    private void await(String expected, BooleanSupplier condition, Duration limit, boolean reachedRule) {
+    void await(Rule at, String expected, BooleanSupplier condition, Duration limit, boolean reachedRule) {
         boolean met = Patience.until(limit, condition);
         Throwable thrown = backgroundFailure.get();
         if (thrown != null) {
-            throw violation("no exception from the driver or the adapter", false, thrown, false);
+            throw violation(at, "no exception from the driver or the adapter", false, thrown, false);
         }
         if (!met) {
-            throw violation(expected + " within " + limit.toMillis() + " ms", reachedRule, null, true);
+            throw violation(at, expected + " within " + limit.toMillis() + " ms", reachedRule, null, true);
         }
     }
 
-    private Violation violation(String expected, boolean reachedRule, @Nullable Throwable thrown, boolean waited) {
+    Violation violation(Rule at, String expected, boolean reachedRule, @Nullable Throwable thrown, boolean waited) {
         List<String> seen = new ArrayList<>();
         if (thrown != null) {
             seen.add(thrown.toString());
@@ -205,14 +244,24 @@ final class Trial {
         runs.forEach(run -> seen.add(run.describe()));
         seen.add("the caller's lease " + (caller.isActive() ? "active" : "ended"));
         seen.add(listeners() + " listener(s) and " + clock.pendingTimers() + " timer(s)");
-        if (!strays.errors.isEmpty()) {
-            seen.add("the stray errors " + strays.errors);
+        List<Throwable> errors =
+                strays.errors.stream().skip(earlierStrays).limit(SHOWN_STRAYS).toList();
+        if (!errors.isEmpty()) {
+            seen.add("the stray errors " + errors);
         }
-        String message = rule + (reachedRule ? " is broken by " : " could not be checked for ") + subject
+        String message = at + (reachedRule ? " is broken by " : " could not be checked for ") + subject
                 + ": expected " + expected + ", but saw " + String.join("; ", seen)
-                + "\nRule " + rule + ": " + rule.obligation
+                + "\nRule " + at + ": " + at.obligation
                 + "\nTimeline:\n" + timeline
                 + (waited ? "Threads:\n" + ThreadDump.take() : "");
         return new Violation(message, reachedRule, thrown);
+    }
+
+    private void translating(Runnable step) {
+        try {
+            step.run();
+        } catch (RuntimeException thrown) {
+            throw violation(rule, "no exception from the driver or the adapter", false, thrown, false);
+        }
     }
 }

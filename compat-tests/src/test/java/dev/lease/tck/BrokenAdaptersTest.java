@@ -19,16 +19,20 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Tests the tests: each fault fails its rule, each check is failed by a fault, and with no fault they all pass. */
 class BrokenAdaptersTest {
     /** A fault on another thread may need more time to show on a busy machine, so a miss is tried again, slowly. */
-    private static final List<Limits> ATTEMPTS = List.of(limits(10), limits(200), limits(2000));
+    private static final List<Limits> ATTEMPTS = List.of(limits(10), limits(100), limits(500));
 
     @ParameterizedTest
     @EnumSource
     void aFaultIsCaughtUnderItsRule(Fault fault) {
         assertTrue(
                 ATTEMPTS.stream()
-                        .anyMatch(limits -> Stream.of(Shape.values())
-                                .anyMatch(shape ->
-                                        Suite.ALL.stream().anyMatch(check -> catches(check, shape, fault, limits)))),
+                        .anyMatch(limits -> catches(
+                                checksOf(fault.shape)
+                                        .filter(check -> check.rule() == fault.rule)
+                                        .toList(),
+                                fault.shape,
+                                fault,
+                                limits)),
                 "no test of " + fault.rule + " fails");
     }
 
@@ -41,19 +45,19 @@ class BrokenAdaptersTest {
                                 () -> assertTrue(
                                         ATTEMPTS.stream()
                                                 .anyMatch(limits -> Stream.of(Fault.values())
-                                                        .anyMatch(fault -> catches(check, shape, fault, limits))),
+                                                        .filter(fault -> fault.breaks(check.rule()))
+                                                        .anyMatch(fault ->
+                                                                catches(List.of(check), shape, fault, limits))),
                                         "no fault fails " + shape + " " + check))));
     }
 
     @TestFactory
     Stream<DynamicTest> withoutItsFaultTheAdapterPasses() {
         return Stream.of(Shape.values())
-                .flatMap(shape -> checksOf(shape).map(check -> {
-                    Driver driver = soundDrivers(shape)
-                            .filter(check.applies())
-                            .findFirst()
-                            .orElseThrow();
-                    return dynamicTest(driver + " " + check, () -> check.run(driver, Limits.standard()));
+                .flatMap(BrokenAdaptersTest::soundDrivers)
+                .map(driver -> dynamicTest(driver.toString(), () -> {
+                    Survey survey = new Survey(driver, Limits.standard(), List.of());
+                    Suite.of(driver).forEach(check -> check.run(survey));
                 }));
     }
 
@@ -83,21 +87,25 @@ class BrokenAdaptersTest {
     }
 
     /** A test that breaks down on the way to its rule has not caught anything. */
-    private static boolean catches(Check check, Shape shape, Fault fault, Limits limits) {
-        try {
-            FaultyDriver.broken(shape, fault)
-                    .filter(driver ->
-                            check.rule() == fault.rule && check.applies().test(driver))
-                    .ifPresent(driver -> check.run(driver, limits));
-            return false;
-        } catch (Violation violation) {
-            return violation.reachedRule && violation.headline().startsWith(fault.rule + " is broken by " + fault);
-        }
+    private static boolean catches(List<Check> checks, Shape shape, Fault fault, Limits limits) {
+        List<Claim> claims =
+                checks.stream().map(Check::claim).filter(Objects::nonNull).toList();
+        return FaultyDriver.broken(shape, fault).stream().anyMatch(driver -> {
+            Survey survey = new Survey(driver, limits, claims);
+            return checks.stream().filter(check -> check.applies().test(driver)).anyMatch(check -> {
+                try {
+                    check.run(survey);
+                    return false;
+                } catch (Violation violation) {
+                    return violation.reachedRule
+                            && violation.headline().startsWith(check.rule() + " is broken by " + fault);
+                }
+            });
+        });
     }
 
     private static Limits limits(int quietMillis) {
-        Limits standard = Limits.standard();
         Duration quiet = Duration.ofMillis(quietMillis);
-        return new Limits(standard.setUp(), quiet.multipliedBy(3), quiet, standard.hang());
+        return new Limits(quiet.multipliedBy(30), quiet.multipliedBy(3), quiet, quiet.multipliedBy(100));
     }
 }

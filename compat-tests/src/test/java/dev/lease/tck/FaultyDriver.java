@@ -11,6 +11,7 @@ final class FaultyDriver extends Driver {
     private FaultyDriver(String name, Shape shape, Fault fault, Capability lacking) {
         super(name, shape);
         this.fault = fault;
+        allowsEmptyResults();
         if (lacking != null) {
             lacks("this is that kind of bridge", lacking);
         }
@@ -43,12 +44,19 @@ final class FaultyDriver extends Driver {
                 launch(lease, probe, fault == Fault.TREATS_SHUTDOWN_AS_A_CANCEL ? Reason.CANCELLED : Reason.SHUTDOWN));
     }
 
+    /** The kit's operators stand in for those of a runtime. */
+    @Override
+    protected Optional<Operators<?>> operators() {
+        Timeline timeline = new Timeline();
+        return Optional.of(new KitOperators(this, () -> new Probe(timeline), timeline));
+    }
+
     private Launch launch(Lease lease, Probe probe, Reason reason) {
         FaultyAssembly assembly = new FaultyAssembly(fault, lease, probe);
         return receiver -> {
-            FaultyRun run = new FaultyRun(this, assembly, receiver);
+            FaultyRun run = new FaultyRun(this, assembly, receiver, reason);
             run.start();
-            return () -> run.cancel(reason);
+            return run::cancel;
         };
     }
 }

@@ -4,101 +4,94 @@ import static dev.lease.tck.Fault.ABANDONS_RUNNING_WORK;
 import static dev.lease.tck.Fault.ATTACHES_THE_CANCELLATION_AFTER_SUBSCRIBING;
 import static dev.lease.tck.Fault.CALLS_BACK_OFF_THE_EVENT_LOOP;
 import static dev.lease.tck.Fault.CANCELS_SHARED_WORK;
+import static dev.lease.tck.Fault.CANCELS_SHARED_WORK_AT_THE_DEADLINE;
+import static dev.lease.tck.Fault.CANCELS_THE_CHILD_AND_NOT_THE_BINDING;
 import static dev.lease.tck.Fault.CANCELS_THE_SOURCE_TWICE;
+import static dev.lease.tck.Fault.CHECKS_THE_LEASE_ONLY_AT_ASSEMBLY;
 import static dev.lease.tck.Fault.CHECKS_THE_LEASE_ONLY_WHEN_THE_WORK_SIGNALS;
-import static dev.lease.tck.Fault.CLEARS_ANY_INTERRUPT;
-import static dev.lease.tck.Fault.CLOSES_THE_CHILD_BEFORE_THE_VALUE_IS_OUT;
-import static dev.lease.tck.Fault.COMPLETES_A_CUT_OFF_STREAM;
-import static dev.lease.tck.Fault.DISCARDS_A_DELIVERED_VALUE;
 import static dev.lease.tck.Fault.DOES_NOT_CANCEL_THE_SOURCE;
-import static dev.lease.tck.Fault.FAILS_WITH_A_BARE_CANCELLATION_EXCEPTION;
-import static dev.lease.tck.Fault.FORWARDS_A_LATE_OUTCOME;
-import static dev.lease.tck.Fault.GIVES_THE_WORK_A_LEASE_THAT_NEVER_ENDS;
+import static dev.lease.tck.Fault.DOES_NOT_STOP_THE_WORK_ON_ITS_OWN_TIMEOUT;
+import static dev.lease.tck.Fault.DOES_NOT_STOP_THE_WORK_ON_SHUTDOWN;
+import static dev.lease.tck.Fault.ENDS_THE_PARENT_WHEN_THE_FUNCTION_THROWS;
+import static dev.lease.tck.Fault.FAILS_BEFORE_IT_SUBSCRIBES;
+import static dev.lease.tck.Fault.FORGETS_A_STOP_THAT_PRECEDES_THE_SUBSCRIPTION;
+import static dev.lease.tck.Fault.IGNORES_A_CANCEL_BEFORE_THE_SOURCE_ANSWERS;
+import static dev.lease.tck.Fault.IGNORES_A_CANCEL_INSIDE_ON_SUBSCRIBE;
 import static dev.lease.tck.Fault.IGNORES_A_NATIVE_CANCEL;
-import static dev.lease.tck.Fault.INTERRUPTS_LATE;
-import static dev.lease.tck.Fault.INTERRUPTS_UNASKED;
 import static dev.lease.tck.Fault.LEAKS_A_LISTENER;
+import static dev.lease.tck.Fault.LEAKS_A_LISTENER_ON_ITS_OWN_TIMEOUT;
 import static dev.lease.tck.Fault.LEAKS_A_TIMER;
-import static dev.lease.tck.Fault.LEAVES_ITS_INTERRUPT_SET;
-import static dev.lease.tck.Fault.LETS_THE_WORK_ANSWER_THE_ENDING;
-import static dev.lease.tck.Fault.LOSES_A_LATE_VALUE;
+import static dev.lease.tck.Fault.LEAKS_A_TIMER_ON_A_NATIVE_CANCEL;
+import static dev.lease.tck.Fault.LEAVES_THE_CHILD_OPEN_AFTER_AN_EMPTY_RESULT;
+import static dev.lease.tck.Fault.LEAVES_THE_CHILD_OPEN_WHEN_THE_FUNCTION_THROWS;
+import static dev.lease.tck.Fault.LISTENS_ONLY_ONCE_THE_SOURCE_ANSWERS;
+import static dev.lease.tck.Fault.LISTENS_ONLY_ONCE_THE_TASK_RUNS;
 import static dev.lease.tck.Fault.NEVER_CLOSES_THE_CHILD;
-import static dev.lease.tck.Fault.NEVER_INTERRUPTS;
-import static dev.lease.tck.Fault.QUEUES_THE_ENDING_BEHIND_DEMAND;
-import static dev.lease.tck.Fault.REPORTS_PROVOKED_ERRORS;
-import static dev.lease.tck.Fault.REQUESTS_EVERYTHING;
-import static dev.lease.tck.Fault.RUNS_A_TASK_THAT_ENDED_IN_THE_QUEUE;
+import static dev.lease.tck.Fault.PASSES_A_SECOND_CANCEL_ON;
+import static dev.lease.tck.Fault.PASSES_ITEMS_UNTIL_ITS_LISTENER_RUNS;
+import static dev.lease.tck.Fault.PASSES_THE_SOURCES_SUBSCRIPTION_ON_TOO;
+import static dev.lease.tck.Fault.REMEMBERS_A_FAILURE;
 import static dev.lease.tck.Fault.SENDS_AN_EXPIRED_CALL;
-import static dev.lease.tck.Fault.SERIALISES_SIGNALS_WITH_A_LOCK;
-import static dev.lease.tck.Fault.SETS_NO_CURRENT_LEASE;
-import static dev.lease.tck.Fault.SIGNALS_THE_ENDING_DURING_AN_ITEM;
 import static dev.lease.tck.Fault.STARTS_UNDER_AN_ENDED_LEASE;
-import static dev.lease.tck.Fault.SWALLOWS_LATE_ERRORS;
-import static dev.lease.tck.Fault.TAKES_A_CANCEL_AFTER_THE_VALUE_FOR_AN_ABORT;
-import static dev.lease.tck.Fault.TRUSTS_THE_ORDER_OF_LISTENERS;
-import static dev.lease.tck.Fault.TURNS_A_FAILURE_INTO_A_CANCELLATION;
-import static dev.lease.tck.Fault.WAITS_FOR_THE_TASK_IN_A_LISTENER;
-import static dev.lease.tck.Fault.WRAPS_A_FAILURE;
+import static dev.lease.tck.Fault.STARTS_UNDER_A_CLOSED_LEASE;
+import static dev.lease.tck.Fault.STOPS_THE_WORK_AFTER_FAILING_THE_CONSUMER;
+import static dev.lease.tck.Fault.SWALLOWS_WHAT_THE_FUNCTION_THROWS;
+import static dev.lease.tck.Fault.WRAPS_WHAT_THE_FUNCTION_THROWS;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.LeaseEndedException;
-import dev.lease.LeaseErrors;
 import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.spi.Binding;
-import dev.lease.spi.Cancellations;
-import dev.lease.spi.InterruptFence;
-import dev.lease.spi.SignalGate;
 import dev.lease.tck.Driver.Shape;
-import java.time.Duration;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Flow;
-import java.util.concurrent.atomic.AtomicLong;
 
-/** One run of an adapter for any shape of work. It is correct, but for the lines that name its one fault. */
+/**
+ * One run of an adapter for any shape of work: how it starts and is stopped. It and its parts are correct, but for the
+ * lines that name its one fault.
+ */
 final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
-    private static final Duration LONG_ENOUGH = Duration.ofSeconds(10);
+    final Driver driver;
+    final FaultyAssembly assembly;
+    final CancellableLease child;
+    final Binding binding;
+    final FaultyDemand demand;
+    final FaultySignals signals;
+    volatile boolean cancelled;
 
-    private final Driver driver;
-    private final FaultyAssembly assembly;
     private final Fault fault;
     private final Probe probe;
     private final Receiver receiver;
-    private final CancellableLease child;
-    private final Binding binding;
-    private final SignalGate gate = new SignalGate();
-    private final CompletableFuture<Flow.Subscription> source = new CompletableFuture<>();
-    private final AtomicLong demand = new AtomicLong();
-    private final Object signalLock = new Object();
+    private final Reason cancelReason;
+    private final CompletableFuture<Runnable> stop = new CompletableFuture<>();
+    private final CompletableFuture<Boolean> over = new CompletableFuture<>();
+    private volatile boolean subscribing;
 
-    FaultyRun(Driver driver, FaultyAssembly assembly, Receiver receiver) {
+    FaultyRun(Driver driver, FaultyAssembly assembly, Receiver receiver, Reason cancelReason) {
         this.driver = driver;
         this.assembly = assembly;
         this.fault = assembly.fault;
         this.probe = assembly.probe;
         this.receiver = receiver;
+        this.cancelReason = cancelReason;
         this.child = assembly.child();
-        this.binding = fault == NEVER_CLOSES_THE_CHILD
-                ? Binding.observing(child, this::onEnded)
-                : Binding.owning(child, this::onEnded);
+        this.demand = new FaultyDemand(fault);
+        this.signals = new FaultySignals(this, receiver);
+        this.binding = fault == NEVER_CLOSES_THE_CHILD || fault == LEAVES_THE_CHILD_OPEN_AFTER_AN_EMPTY_RESULT
+                ? Binding.observing(child, signals::onEnded)
+                : Binding.owning(child, signals::onEnded);
     }
 
     void start() {
-        if (driver.shape() == Shape.STREAM) {
-            receiver.onSubscribe(this);
+        if (fault == FAILS_BEFORE_IT_SUBSCRIBES) {
+            binding.check();
         }
-        if (fault == LEAKS_A_LISTENER) {
-            assembly.parent.onEnd(ending -> binding.check());
-        } else if (fault == LEAKS_A_TIMER) {
-            child.clock().schedule(child.deadline().orElseThrow().nanoTime(), binding::check);
-        } else if (fault == CALLS_BACK_OFF_THE_EVENT_LOOP) {
-            CompletableFuture.runAsync(receiver::expectSignalsOnThisThread, task -> Daemons.start("loop", task))
-                    .join();
-        }
-        boolean open = fault == CHECKS_THE_LEASE_ONLY_WHEN_THE_WORK_SIGNALS ? binding.check() : binding.start();
-        if (open || startsRegardless()) {
+        subscribeConsumer();
+        takeWhatMayLeak();
+        if (fault == REMEMBERS_A_FAILURE && assembly.lastFailure != null) {
+            signals.onError(assembly.lastFailure);
+        } else if ((listensLate() ? binding.check() : binding.start()) || startsRegardless()) {
             startWork(
                     driver.has(Capability.SAME_PROCESS)
                             ? assembly.leaseForWork(child)
@@ -106,186 +99,179 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
         }
     }
 
-    void cancel(Reason reason) {
-        if (fault != IGNORES_A_NATIVE_CANCEL) {
-            binding.cancel(reason, null);
-        }
-    }
-
-    private boolean startsRegardless() {
+    boolean startsRegardless() {
         return fault == STARTS_UNDER_AN_ENDED_LEASE
                 || fault == SENDS_AN_EXPIRED_CALL
+                || (fault == CHECKS_THE_LEASE_ONLY_AT_ASSEMBLY && assembly.activeAtAssembly)
+                || (fault == STARTS_UNDER_A_CLOSED_LEASE && endedAs(Reason.CLOSED))
                 || !driver.has(Capability.COLD_START);
     }
 
-    private void startWork(Lease lease) {
-        switch (driver.shape()) {
-            case RESULT, RESOURCE -> {
-                Work work = probe.begin(lease);
-                stopWith(work::stop);
-                work.reportTo(this::onValue, this::onError);
-            }
-            case STREAM -> {
-                probe.publisher(lease).subscribe(this);
-                if (fault == ATTACHES_THE_CANCELLATION_AFTER_SUBSCRIBING) {
-                    stopWith(source.join()::cancel);
-                }
-            }
-            case BLOCKING -> {
-                probe.executor().execute(() -> runTask(lease));
-                if (fault == WAITS_FOR_THE_TASK_IN_A_LISTENER) {
-                    binding.onStop(() -> Patience.until(LONG_ENOUGH, () -> probe.executor.finished.get() > 0));
-                } else if (fault == GIVES_THE_WORK_A_LEASE_THAT_NEVER_ENDS) {
-                    // The fault shows only in a task that has left the queue.
-                    Patience.until(LONG_ENOUGH, () -> probe.executor.finished.get() > 0 || !probe.works.isEmpty());
-                }
-            }
-        }
+    boolean endedAs(Reason reason) {
+        return child.ending().filter(ending -> ending.reason() == reason).isPresent();
     }
 
-    private void stopWith(Runnable stop) {
-        boolean skipped = fault == DOES_NOT_CANCEL_THE_SOURCE || (fault == ABANDONS_RUNNING_WORK && !binding.isOpen());
-        if (fault == CANCELS_THE_SOURCE_TWICE) {
-            child.onEnd(ending -> stop.run());
-        }
-        if (!skipped && (driver.has(Capability.OWNERSHIP) || fault == CANCELS_SHARED_WORK)) {
-            binding.onStop(stop);
-        }
+    boolean hasTimedOutByItself() {
+        return endedAs(Reason.TIMED_OUT) && assembly.parent.isActive();
     }
 
-    private void runTask(Lease lease) {
-        if (binding.check() || startsRegardless() || fault == RUNS_A_TASK_THAT_ENDED_IN_THE_QUEUE) {
-            String value;
-            try (Registration guard = guard()) {
-                value = fault == SETS_NO_CURRENT_LEASE ? probe.block(lease) : lease.call(() -> probe.block(lease));
-            } catch (Exception error) {
-                onError(error);
-                return;
-            }
-            onValue(value);
-        }
+    /** Tells it that the consumer is about to get a terminal signal. */
+    void terminating() {
+        over.complete(true);
     }
 
-    private Registration guard() {
-        Thread thread = Thread.currentThread();
-        if (fault == INTERRUPTS_LATE) {
-            assembly.parent.onEnd(ending -> thread.interrupt());
-            return () -> false;
-        } else if (fault == LEAVES_ITS_INTERRUPT_SET) {
-            return child.onEnd(ending -> thread.interrupt());
-        } else if (fault == NEVER_INTERRUPTS || !(driver.has(Capability.INTERRUPT) || fault == INTERRUPTS_UNASKED)) {
-            return () -> false;
-        }
-        InterruptFence fence = InterruptFence.open(child);
-        return () -> {
-            fence.close();
-            return fault == CLEARS_ANY_INTERRUPT && Thread.interrupted();
-        };
-    }
-
-    private void onValue(String value) {
-        if (fault == TAKES_A_CANCEL_AFTER_THE_VALUE_FOR_AN_ABORT) {
-            receiver.onValue(value);
-            binding.finish();
-        } else {
-            handOver(value, succeed(() -> receiver.onValue(value)));
-        }
+    void endParent() {
+        ((CancellableLease) assembly.parent).cancel();
     }
 
     @Override
     public void onSubscribe(Flow.Subscription subscription) {
-        if (fault != ATTACHES_THE_CANCELLATION_AFTER_SUBSCRIBING) {
+        if (fault == LISTENS_ONLY_ONCE_THE_SOURCE_ANSWERS) {
+            binding.start();
+        } else if (fault == PASSES_THE_SOURCES_SUBSCRIPTION_ON_TOO) {
+            receiver.onCancellable(this::cancel);
+        }
+        if (fault != ATTACHES_THE_CANCELLATION_AFTER_SUBSCRIBING
+                && (fault != FORGETS_A_STOP_THAT_PRECEDES_THE_SUBSCRIPTION || binding.isOpen())) {
             stopWith(subscription::cancel);
         }
-        source.complete(subscription);
+        demand.connect(subscription);
     }
 
     @Override
     public void onNext(String item) {
-        boolean delivered = binding.isOpen() && gate.enter();
-        if (delivered) {
-            demand.decrementAndGet();
-            signal(() -> receiver.onNext(item));
-            gate.exit();
-        }
-        handOver(item, delivered);
+        signals.onItem(item);
     }
 
     @Override
     public void onComplete() {
-        succeed(receiver::onComplete);
+        signals.onValue(null);
     }
 
     @Override
     public void onError(Throwable error) {
-        if (fault == TURNS_A_FAILURE_INTO_A_CANCELLATION) {
-            child.cancel(error);
-        } else if (binding.finish() || fault == FORWARDS_A_LATE_OUTCOME) {
-            terminate(() -> receiver.onError(fault == WRAPS_A_FAILURE ? new RuntimeException(error) : error));
-        } else if (fault != SWALLOWS_LATE_ERRORS
-                && (fault == REPORTS_PROVOKED_ERRORS || !Cancellations.isProvoked(error))) {
-            LeaseErrors.report(error);
-        }
+        signals.onError(error);
     }
 
     @Override
     public void request(long count) {
-        demand.addAndGet(count);
-        var unused = source.thenAccept(given -> given.request(fault == REQUESTS_EVERYTHING ? Long.MAX_VALUE : count));
+        demand.request(count);
     }
 
     @Override
     public void cancel() {
-        cancel(Reason.CANCELLED);
-    }
-
-    private boolean succeed(Runnable success) {
-        if (fault == CLOSES_THE_CHILD_BEFORE_THE_VALUE_IS_OUT) {
-            child.close();
+        if (fault == IGNORES_A_NATIVE_CANCEL
+                || (fault == IGNORES_A_CANCEL_INSIDE_ON_SUBSCRIBE && subscribing)
+                || (fault == IGNORES_A_CANCEL_BEFORE_THE_SOURCE_ANSWERS && !subscribing && !stop.isDone())) {
+            return;
         }
-        boolean won = fault == TRUSTS_THE_ORDER_OF_LISTENERS
-                ? binding.cancel(Reason.CLOSED, null)
-                : binding.finish() || fault == FORWARDS_A_LATE_OUTCOME || fault == LETS_THE_WORK_ANSWER_THE_ENDING;
-        if (won) {
-            terminate(success);
+        if (fault == PASSES_A_SECOND_CANCEL_ON && cancelled) {
+            stop.getNow(() -> {}).run();
         }
-        return won;
-    }
-
-    private void handOver(String value, boolean delivered) {
-        if (delivered ? fault == DISCARDS_A_DELIVERED_VALUE : fault != LOSES_A_LATE_VALUE) {
-            probe.discard(value);
+        cancelled = true;
+        if (fault == CANCELS_THE_CHILD_AND_NOT_THE_BINDING) {
+            child.cancel();
+        } else if (binding.cancel(cancelReason, null) && fault != LEAKS_A_TIMER_ON_A_NATIVE_CANCEL) {
+            over.complete(true);
         }
     }
 
-    private void onEnded(LeaseEndedException ended) {
-        if (fault == COMPLETES_A_CUT_OFF_STREAM) {
-            terminate(receiver::onComplete);
-        } else if (fault == FAILS_WITH_A_BARE_CANCELLATION_EXCEPTION) {
-            terminate(() -> receiver.onError(new CancellationException()));
-        } else if (fault != LETS_THE_WORK_ANSWER_THE_ENDING
-                && !(fault == QUEUES_THE_ENDING_BEHIND_DEMAND && demand.get() == 0)) {
-            terminate(() -> receiver.onError(assembly.exception(ended)));
+    private void subscribeConsumer() {
+        subscribing = true;
+        if (driver.shape() == Shape.STREAM) {
+            receiver.onSubscribe(this);
+        } else if (driver.hasConsumer()) {
+            receiver.onCancellable(this::cancel);
+        }
+        subscribing = false;
+        if (fault == CALLS_BACK_OFF_THE_EVENT_LOOP) {
+            CompletableFuture.runAsync(receiver::expectSignalsOnThisThread, task -> Daemons.start("loop", task))
+                    .join();
         }
     }
 
-    private void terminate(Runnable terminal) {
-        if (fault == FORWARDS_A_LATE_OUTCOME
-                || fault == SIGNALS_THE_ENDING_DURING_AN_ITEM
-                || fault == SERIALISES_SIGNALS_WITH_A_LOCK) {
-            signal(terminal);
-        } else {
-            gate.terminate(terminal);
+    private void takeWhatMayLeak() {
+        if (fault == LEAKS_A_LISTENER || fault == LEAKS_A_LISTENER_ON_ITS_OWN_TIMEOUT) {
+            Registration listener = assembly.parent.onEnd(ending -> binding.check());
+            var unused = over.thenRun(() -> {
+                if (fault != LEAKS_A_LISTENER && !hasTimedOutByItself()) {
+                    listener.remove();
+                }
+            });
+        } else if (fault == LEAKS_A_TIMER || fault == LEAKS_A_TIMER_ON_A_NATIVE_CANCEL) {
+            child.deadline().ifPresent(deadline -> {
+                Registration timer = child.clock().schedule(deadline.nanoTime(), binding::check);
+                var unused = over.thenRun(() -> {
+                    if (fault != LEAKS_A_TIMER) {
+                        timer.remove();
+                    }
+                });
+            });
         }
     }
 
-    private void signal(Runnable signal) {
-        if (fault == SERIALISES_SIGNALS_WITH_A_LOCK) {
-            synchronized (signalLock) {
-                signal.run();
+    private boolean listensLate() {
+        return fault == CHECKS_THE_LEASE_ONLY_WHEN_THE_WORK_SIGNALS
+                || (fault == LISTENS_ONLY_ONCE_THE_SOURCE_ANSWERS && driver.shape() == Shape.STREAM)
+                || (fault == LISTENS_ONLY_ONCE_THE_TASK_RUNS && driver.shape() == Shape.BLOCKING);
+    }
+
+    private void startWork(Lease lease) {
+        if (driver.shape() == Shape.BLOCKING) {
+            new FaultyTask(this, lease).submit();
+            return;
+        }
+        try {
+            probe.enter(lease);
+        } catch (RuntimeException | Error thrown) {
+            functionThrew(thrown);
+            return;
+        }
+        if (driver.shape() == Shape.STREAM) {
+            probe.publisher(lease).subscribe(this);
+            if (fault == ATTACHES_THE_CANCELLATION_AFTER_SUBSCRIBING) {
+                demand.whenConnected(subscription -> stopWith(subscription::cancel));
             }
         } else {
-            signal.run();
+            Work work = probe.begin(lease);
+            stopWith(work::stop);
+            work.reportTo(signals::onValue, signals::onError);
         }
+    }
+
+    private void functionThrew(Throwable thrown) {
+        if (fault == LEAVES_THE_CHILD_OPEN_WHEN_THE_FUNCTION_THROWS) {
+            receiver.onError(thrown);
+        } else if (fault != SWALLOWS_WHAT_THE_FUNCTION_THROWS) {
+            signals.onError(fault == WRAPS_WHAT_THE_FUNCTION_THROWS ? new IllegalStateException(thrown) : thrown);
+        }
+        if (fault == ENDS_THE_PARENT_WHEN_THE_FUNCTION_THROWS) {
+            endParent();
+        }
+    }
+
+    private void stopWith(Runnable action) {
+        stop.complete(action);
+        if (fault == CANCELS_THE_SOURCE_TWICE) {
+            child.onEnd(ending -> action.run());
+        }
+        if (fault == STOPS_THE_WORK_AFTER_FAILING_THE_CONSUMER || fault == PASSES_ITEMS_UNTIL_ITS_LISTENER_RUNS) {
+            var unused = over.thenRun(action);
+        } else if (fault != DOES_NOT_CANCEL_THE_SOURCE && (fault != ABANDONS_RUNNING_WORK || binding.isOpen())) {
+            binding.onStop(() -> {
+                if (stopsTheWork()) {
+                    action.run();
+                }
+            });
+        }
+    }
+
+    private boolean stopsTheWork() {
+        if (!driver.has(Capability.OWNERSHIP)) {
+            return fault == CANCELS_SHARED_WORK
+                    || (fault == CANCELS_SHARED_WORK_AT_THE_DEADLINE && endedAs(Reason.TIMED_OUT));
+        }
+        return !(fault == DOES_NOT_STOP_THE_WORK_ON_ITS_OWN_TIMEOUT && hasTimedOutByItself())
+                && !(fault == DOES_NOT_STOP_THE_WORK_ON_SHUTDOWN && endedAs(Reason.SHUTDOWN));
     }
 }

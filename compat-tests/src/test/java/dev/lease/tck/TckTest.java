@@ -7,6 +7,7 @@ import static dev.lease.tck.Capability.STOP_SIGNAL;
 import static dev.lease.tck.Capability.TIMEOUT;
 import static dev.lease.tck.Capability.VALUE;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNotSame;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -14,6 +15,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
+import dev.lease.jdk.LeaseFutures;
 import dev.lease.tck.Driver.Shape;
 import dev.lease.tck.Report.Status;
 import java.nio.file.Files;
@@ -21,6 +23,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -112,14 +116,42 @@ class TckTest {
         Duration instant = Duration.ofMillis(1);
         Limits limits = new Limits(instant, instant, instant, Limits.standard().hang());
 
+        Survey survey = new Survey(idle, limits, List.of());
+        List<Rule> keptByNotStarting = List.of(Rule.A1_1, Rule.A5_3, Rule.A7_1, Rule.A7_2);
         for (Rule rule : Suite.of(idle).stream().map(Check::rule).distinct().toList()) {
-            if (rule != Rule.A5_4 && !(rule == Rule.A1_1 && shape == Shape.RESOURCE)) {
+            if (rule != Rule.A5_4 && !(shape == Shape.RESOURCE && keptByNotStarting.contains(rule))) {
                 assertThrows(
-                        Violation.class,
-                        () -> checks(idle, rule).forEach(check -> check.run(idle, limits)),
-                        rule.toString());
+                        Violation.class, () -> checks(idle, rule).forEach(check -> check.run(survey)), rule.toString());
             }
         }
+    }
+
+    @Test
+    void aBridgeWithOnlyTwoThreadsPasses() {
+        ExecutorService threads = Executors.newFixedThreadPool(2);
+        Driver cramped = new Driver("cramped", Shape.RESULT) {
+            @Override
+            protected Launch prepare(Lease lease, Probe probe) {
+                return Launch.listening(() ->
+                        LeaseFutures.blocking(lease, own -> LeaseFutures.awaitOwned(own, probe.future(own)), threads));
+            }
+        };
+        Limits standard = Limits.standard();
+        Limits limits = new Limits(standard.setUp(), standard.verdict().dividedBy(3), BRIEF, standard.hang());
+        Findings findings = new Findings();
+        try (StrayErrors strays = new StrayErrors(List.of(cramped))) {
+            for (Pipeline.Operator operator : List.of(Pipeline.Operator.FAN_OUT, Pipeline.Operator.FALLBACK)) {
+                Scene scene = new Composition(operator, Pipeline.Inner.SAME, Composition.Trigger.CANCEL, false);
+                Stage stage = new Stage(scene, cramped, limits, strays, findings);
+                stage.play();
+                stage.cleanUp();
+            }
+        } finally {
+            threads.shutdown();
+        }
+
+        assertFalse(findings.mayHaveRoomFor(3));
+        assertEquals(Optional.empty(), findings.verdict(Claim.COMPOSED_ENDING, cramped));
     }
 
     @Test
@@ -217,6 +249,22 @@ class TckTest {
                         "a chain through 1 drivers"),
                 Tck.matrix(drivers).map(test -> test.getDisplayName()).toList());
         assertThrows(IllegalArgumentException.class, () -> Tck.matrix(List.of()));
+    }
+
+    @Test
+    void theMatrixOfOneDriverHasOnlyItsPairs() {
+        Driver own = new Bare("own", Shape.RESULT, null);
+        List<Driver> others = List.of(new Bare("a", Shape.RESULT, null), own, new Bare("b", Shape.STREAM, null));
+
+        assertEquals(
+                List.of(
+                        "own inside own",
+                        "a inside own",
+                        "own inside a",
+                        "b inside own",
+                        "own inside b",
+                        "a chain through 3 drivers"),
+                Tck.matrix(own, others).map(test -> test.getDisplayName()).toList());
     }
 
     @Test

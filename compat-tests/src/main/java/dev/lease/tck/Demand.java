@@ -1,0 +1,110 @@
+package dev.lease.tck;
+
+import static dev.lease.tck.Capability.SAME_PROCESS;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * A consumer that asks for items in a certain way, from a source that has plenty.
+ *
+ * @param requests what it asks for, after one item that it asks for on subscribing
+ * @param when when it does
+ */
+record Demand(List<Long> requests, When when) implements Scene {
+    private static final int PLENTY = 8;
+    private static final long MAX = Long.MAX_VALUE;
+
+    enum When {
+        IN_ON_SUBSCRIBE("inside onSubscribe"),
+        BEFORE_ANSWER("before the source has answered subscribe"),
+        MID_RUN("mid-run");
+
+        private final String words;
+
+        When(String words) {
+            this.words = words;
+        }
+    }
+
+    /** As an int, each large sum is small or negative. As a long that wraps, so is each huge one. */
+    static List<Scene> scenesFor(Driver driver) {
+        List<Scene> scenes = new ArrayList<>();
+        for (When when : When.values()) {
+            if (Claim.DEMAND.binds(driver) && (when != When.BEFORE_ANSWER || driver.has(SAME_PROCESS))) {
+                scenes.add(new Demand(List.of(), when));
+                scenes.add(new Demand(List.of(2L, 1L), when));
+                scenes.add(new Demand(List.of(1L << 31), when));
+                scenes.add(new Demand(List.of((1L << 32) + 1), when));
+                scenes.add(new Demand(List.of(MAX), when));
+                scenes.add(new Demand(List.of(MAX, MAX, 3L), when));
+            }
+        }
+        return scenes;
+    }
+
+    @Override
+    public Claim claim() {
+        return Claim.DEMAND;
+    }
+
+    @Override
+    public void play(Stage stage) {
+        Run run = ask(stage);
+        List<String> items =
+                IntStream.range(0, PLENTY).mapToObj(item -> "item " + item).toList();
+        int wanted = (int) Math.min(
+                PLENTY,
+                1
+                        + requests.stream()
+                                .mapToLong(count -> Math.min(count, PLENTY))
+                                .sum());
+        items.forEach(run.work().emitter::emit);
+        stage.eventually(
+                claim(), wanted + " item(s)", () -> run.receiver.values().size() >= wanted);
+        if (wanted < PLENTY) {
+            stage.trial.settle();
+        }
+        stage.expect(
+                claim(),
+                "exactly the first " + wanted + " item(s)",
+                run.receiver.values().equals(items.subList(0, wanted)));
+        if (stage.driver.has(SAME_PROCESS)) {
+            stage.expect(claim(), "no request for less than one item", !run.work().emitter.sawBadRequest);
+            stage.expect(
+                    claim(),
+                    "a bounded request",
+                    wanted == PLENTY || run.work().emitter.requested() < Integer.MAX_VALUE);
+        }
+        run.receiver.request(PLENTY);
+        stage.eventually(
+                claim(), "the rest of the items", () -> run.receiver.values().equals(items));
+        // A run that was left standing would keep a thread or a connection from the scenes that follow.
+        run.work().succeed(null);
+        run.awaitTerminal();
+    }
+
+    private Run ask(Stage stage) {
+        Run run = stage.trial.prepare(stage.trial.caller);
+        List<Long> initial = new ArrayList<>(List.of(1L));
+        if (when == When.IN_ON_SUBSCRIBE) {
+            initial.addAll(requests);
+        }
+        run.receiver.initialRequests = initial;
+        run.probe.onBegin(work -> work.slowToAnswer = when == When.BEFORE_ANSWER);
+        run.begin();
+        if (when != When.IN_ON_SUBSCRIBE) {
+            requests.forEach(run.receiver::request);
+        }
+        if (run.work().hasUnansweredSubscriber()) {
+            run.work().answerSubscriber();
+        }
+        return run;
+    }
+
+    @Override
+    public String toString() {
+        return "the consumer asks for one item, and then for " + requests + " " + when.words;
+    }
+}
