@@ -36,6 +36,7 @@ final class BlockingDrivers {
     static final class Blocking extends Driver {
         Blocking() {
             super("JDK blocking", Shape.BLOCKING);
+            allowsEmptyResults();
             lacks("only blockingInterruptibly interrupts", INTERRUPT);
         }
 
@@ -51,6 +52,7 @@ final class BlockingDrivers {
     static final class BlockingInterruptibly extends Driver {
         BlockingInterruptibly() {
             super("JDK blockingInterruptibly", Shape.BLOCKING);
+            allowsEmptyResults();
         }
 
         @Override
@@ -65,6 +67,7 @@ final class BlockingDrivers {
     static final class CallInterruptibly extends Driver {
         CallInterruptibly() {
             super("JDK callInterruptibly", Shape.BLOCKING);
+            allowsEmptyResults();
             lacks(SAME_THREAD, NATIVE_CANCEL);
         }
 
@@ -82,6 +85,7 @@ final class BlockingDrivers {
     static final class CallClosing extends Driver {
         CallClosing() {
             super("JDK callClosing", Shape.BLOCKING);
+            allowsEmptyResults();
             lacks(SAME_THREAD, NATIVE_CANCEL);
             lacks("it closes a resource instead", INTERRUPT);
             lacks("it takes only a lease, the resource and the task", TIMEOUT);
@@ -109,6 +113,7 @@ final class BlockingDrivers {
     static final class Submit extends Driver {
         Submit() {
             super("JDK propagating ExecutorService", Shape.BLOCKING);
+            allowsEmptyResults();
             lacks("submit takes only the task", TIMEOUT, DISCARD);
             lacks("only the future's own cancel(true) interrupts", INTERRUPT);
         }
@@ -133,7 +138,7 @@ final class BlockingDrivers {
 
         private static Future<String> submit(ExecutorService service, Lease lease, Probe probe, Receiver receiver) {
             try (Registration stay = lease.makeCurrent()) {
-                Future<String> future = service.submit(() -> probe.block(Lease.current()));
+                Future<String> future = service.submit(() -> probe.block(probe.enter(Lease.current())));
                 Launch.awaiting(future::get).start(receiver);
                 return future;
             }
@@ -141,12 +146,12 @@ final class BlockingDrivers {
     }
 
     /** Makes a blocking call on the probe's executor, where the kit can see what becomes of the thread. */
-    private static Launch calling(Probe probe, Callable<String> call) {
+    static Launch calling(Probe probe, Callable<String> call) {
         return receiver -> {
             probe.executor().execute(() -> {
                 try {
                     receiver.onValue(call.call());
-                } catch (Exception error) {
+                } catch (Throwable error) {
                     receiver.onError(error);
                 }
             });

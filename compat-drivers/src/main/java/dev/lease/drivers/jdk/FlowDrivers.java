@@ -8,6 +8,8 @@ import dev.lease.jdk.LeaseFlows;
 import dev.lease.tck.Driver;
 import dev.lease.tck.Launch;
 import dev.lease.tck.Probe;
+import java.util.concurrent.Flow;
+import java.util.function.Function;
 
 /** {@link LeaseFlows}. */
 final class FlowDrivers {
@@ -32,10 +34,11 @@ final class FlowDrivers {
 
         @Override
         protected Launch prepare(Lease lease, Probe probe) {
+            Function<Lease, Flow.Publisher<String>> work = child -> probe.publisher(probe.enter(child));
             return Launch.subscribing(
                     probe.timeout().isPresent()
-                            ? LeaseFlows.defer(lease, probe.timeout().get(), probe::publisher, probe::discard)
-                            : LeaseFlows.defer(lease, probe::publisher, probe::discard));
+                            ? LeaseFlows.defer(lease, probe.timeout().get(), work, probe::discard)
+                            : LeaseFlows.defer(lease, work, probe::discard));
         }
     }
 }

@@ -11,9 +11,13 @@ import dev.lease.Lease;
 import dev.lease.jdk.LeaseFutures;
 import dev.lease.tck.Driver;
 import dev.lease.tck.Launch;
+import dev.lease.tck.Operators;
 import dev.lease.tck.Probe;
 import dev.lease.tck.Work;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
+import java.util.function.Function;
 
 /** {@link LeaseFutures}, for work that is a future. */
 final class FutureDrivers {
@@ -24,6 +28,7 @@ final class FutureDrivers {
     static final class Bind extends Driver {
         Bind() {
             super("JDK bind of a shared future", Shape.RESULT);
+            allowsEmptyResults();
             lacks(RUNNING, COLD_START, CHILD_LEASE, TIMEOUT);
             lacks("the work and its outcome belong to its other waiters", OWNERSHIP, DISCARD, LATE_ERRORS);
         }
@@ -37,7 +42,13 @@ final class FutureDrivers {
     static final class BindOwned extends Driver {
         BindOwned() {
             super("JDK bindOwned", Shape.RESULT);
+            allowsEmptyResults();
             lacks(RUNNING, COLD_START, CHILD_LEASE, TIMEOUT);
+        }
+
+        @Override
+        protected Optional<Operators<?>> operators() {
+            return Optional.of(new FutureOperators((lease, work) -> LeaseFutures.bindOwned(lease, work.apply(lease))));
         }
 
         @Override
@@ -49,19 +60,27 @@ final class FutureDrivers {
     static final class Defer extends Driver {
         Defer() {
             super("JDK defer of a future", Shape.RESULT);
+            allowsEmptyResults();
+        }
+
+        @Override
+        protected Optional<Operators<?>> operators() {
+            return Optional.of(new FutureOperators(LeaseFutures::defer));
         }
 
         @Override
         protected Launch prepare(Lease lease, Probe probe) {
+            Function<Lease, CompletableFuture<String>> work = child -> probe.future(probe.enter(child));
             return Launch.listening(() -> probe.timeout().isPresent()
-                    ? LeaseFutures.defer(lease, probe.timeout().get(), probe::future, probe::discard)
-                    : LeaseFutures.defer(lease, probe::future, probe::discard));
+                    ? LeaseFutures.defer(lease, probe.timeout().get(), work, probe::discard)
+                    : LeaseFutures.defer(lease, work, probe::discard));
         }
     }
 
     static final class Await extends Driver {
         Await() {
             super("JDK await", Shape.RESULT);
+            allowsEmptyResults();
             lacks(RUNNING, COLD_START, CHILD_LEASE, TIMEOUT);
             lacks("await leaves the work alone", OWNERSHIP);
         }
@@ -75,6 +94,7 @@ final class FutureDrivers {
     static final class AwaitOwned extends Driver {
         AwaitOwned() {
             super("JDK awaitOwned", Shape.RESULT);
+            allowsEmptyResults();
             lacks(RUNNING, COLD_START, CHILD_LEASE, TIMEOUT);
         }
 
@@ -87,6 +107,7 @@ final class FutureDrivers {
     static final class AwaitPlainFuture extends Driver {
         AwaitPlainFuture() {
             super("JDK awaitOwned of a plain Future", Shape.RESULT);
+            allowsEmptyResults();
             lacks(RUNNING, COLD_START, CHILD_LEASE, TIMEOUT);
             lacks("a plain Future tells nobody of an outcome once the wait is over", DISCARD, LATE_ERRORS);
         }

@@ -13,6 +13,7 @@ import dev.lease.tck.Probe;
 final class LoomCallDriver extends Driver {
     LoomCallDriver() {
         super("Loom call", Shape.BLOCKING);
+        allowsEmptyResults();
         lacks("each task has a new virtual thread", EXECUTOR);
         lacks("interruption is opt-in", INTERRUPT);
         lacks("start takes the hook", DISCARD);

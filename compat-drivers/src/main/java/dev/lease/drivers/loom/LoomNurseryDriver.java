@@ -17,6 +17,7 @@ import dev.lease.tck.Probe;
 final class LoomNurseryDriver extends Driver {
     LoomNurseryDriver() {
         super("Loom nursery", Shape.BLOCKING);
+        allowsEmptyResults();
         lacks("each task has a new virtual thread", EXECUTOR);
         lacks("interruption is opt-in", INTERRUPT);
         lacks("a late value is an outcome", DISCARD);

@@ -19,7 +19,9 @@ final class LoomPublisherDrivers {
     /** An item that {@code emit} refuses stays with the producer, which releases it. */
     private static void emit(LeaseProducer.Sink<String> sink, String item, Probe probe) {
         try {
-            sink.emit(item);
+            if (item != null) {
+                sink.emit(item);
+            }
         } catch (LeaseEndedException refused) {
             probe.discard(item);
             throw refused;
@@ -29,6 +31,7 @@ final class LoomPublisherDrivers {
     static final class LoomPublisherAsTask extends Driver {
         LoomPublisherAsTask() {
             super("Loom publisher as a task", Shape.BLOCKING);
+            allowsEmptyResults();
             lacks(NO_TIMEOUT, Capability.TIMEOUT);
             lacks("a producer is never interrupted", Capability.INTERRUPT);
             lacks("its item is not a result, so cancelling is tested as a stream", Capability.NATIVE_CANCEL);

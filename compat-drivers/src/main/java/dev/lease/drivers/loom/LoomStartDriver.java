@@ -12,6 +12,7 @@ import dev.lease.tck.Probe;
 final class LoomStartDriver extends Driver {
     LoomStartDriver() {
         super("Loom start", Shape.BLOCKING);
+        allowsEmptyResults();
         lacks("each task has a new virtual thread", EXECUTOR);
         lacks("interruption is opt-in", INTERRUPT);
     }

@@ -11,6 +11,7 @@ import dev.lease.tck.Probe;
 final class LoomStartInterruptiblyDriver extends Driver {
     LoomStartInterruptiblyDriver() {
         super("Loom startInterruptibly", Shape.BLOCKING);
+        allowsEmptyResults();
         lacks("each task has a new virtual thread", EXECUTOR);
     }
 

@@ -19,7 +19,9 @@ final class BlockingFluxDrivers {
     /** An item that {@code emit} refuses stays with the producer, which releases it. */
     private static void emit(LeaseProducer.Sink<String> sink, String item, Probe probe) {
         try {
-            sink.emit(item);
+            if (item != null) {
+                sink.emit(item);
+            }
         } catch (LeaseEndedException refused) {
             probe.discard(item);
             throw refused;

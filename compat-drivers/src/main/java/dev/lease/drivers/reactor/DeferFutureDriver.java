@@ -14,6 +14,6 @@ final class DeferFutureDriver extends ReactorDriver {
 
     @Override
     protected Launch prepare(Lease lease, Probe probe) {
-        return subscribing(ReactorLeases.<String>deferFuture(lease, probe::future), probe);
+        return subscribing(ReactorLeases.<String>deferFuture(lease, child -> probe.future(probe.enter(child))), probe);
     }
 }

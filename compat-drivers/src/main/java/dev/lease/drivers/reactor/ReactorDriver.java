@@ -22,6 +22,7 @@ abstract class ReactorDriver extends Driver {
 
     ReactorDriver(String bridge, Shape shape) {
         super("Reactor " + bridge, shape);
+        allowsEmptyResults();
     }
 
     static Flux<String> flux(Lease lease, Probe probe) {

@@ -31,6 +31,7 @@ final class ReceivingObserver
     @Override
     public void onSubscribe(Disposable handle) {
         upstream.set(handle);
+        receiver.onCancellable(handle::dispose);
     }
 
     @Override

@@ -12,8 +12,9 @@ import dev.lease.Registration;
 import dev.lease.rxjava.RxLeases;
 import dev.lease.tck.Driver;
 import dev.lease.tck.Launch;
+import dev.lease.tck.Operators;
 import dev.lease.tck.Probe;
-import dev.lease.tck.Work;
+import io.reactivex.rxjava3.core.BackpressureStrategy;
 import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.Flowable;
 import io.reactivex.rxjava3.core.Maybe;
@@ -23,6 +24,9 @@ import io.reactivex.rxjava3.disposables.Disposable;
 import io.reactivex.rxjava3.functions.Function;
 import io.reactivex.rxjava3.plugins.RxJavaPlugins;
 import io.reactivex.rxjava3.schedulers.Schedulers;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import java.util.concurrent.Flow;
 import java.util.function.Consumer;
 import org.reactivestreams.FlowAdapters;
 
@@ -38,10 +42,56 @@ final class RxDrivers {
     }
 
     private static Single<String> single(Lease lease, Probe probe) {
-        return Single.unsafeCreate(observer -> {
-            Work work = probe.begin(lease);
-            observer.onSubscribe(Disposable.fromRunnable(work::stop));
-            work.reportTo(observer::onSuccess, observer::onError);
+        return Single.unsafeCreate(observer -> feed(
+                probe.publisher(lease),
+                observer::onSubscribe,
+                observer::onSuccess,
+                () -> observer.onError(new NoSuchElementException()),
+                observer::onError));
+    }
+
+    private static Maybe<String> maybe(Lease lease, Probe probe) {
+        return Maybe.unsafeCreate(observer -> feed(
+                probe.publisher(lease),
+                observer::onSubscribe,
+                observer::onSuccess,
+                observer::onComplete,
+                observer::onError));
+    }
+
+    /** RxJava's own conversions answer a subscriber themselves, and drop what comes after a cancel. */
+    private static void feed(
+            Flow.Publisher<String> work,
+            Consumer<Disposable> onSubscribe,
+            Consumer<String> onValue,
+            Runnable onEmpty,
+            Consumer<Throwable> onError) {
+        work.subscribe(new Flow.Subscriber<>() {
+            private boolean empty = true;
+
+            @Override
+            public void onSubscribe(Flow.Subscription subscription) {
+                onSubscribe.accept(Disposable.fromRunnable(subscription::cancel));
+                subscription.request(1);
+            }
+
+            @Override
+            public void onNext(String value) {
+                empty = false;
+                onValue.accept(value);
+            }
+
+            @Override
+            public void onError(Throwable error) {
+                onError.accept(error);
+            }
+
+            @Override
+            public void onComplete() {
+                if (empty) {
+                    onEmpty.run();
+                }
+            }
         });
     }
 
@@ -76,6 +126,11 @@ final class RxDrivers {
         }
 
         @Override
+        protected Optional<Operators<?>> operators() {
+            return RxOperators.forStreams((lease, work) -> RxLeases.bind(lease, work.apply(lease)));
+        }
+
+        @Override
         protected Launch prepare(Lease lease, Probe probe) {
             return subscribing(RxLeases.bind(lease, flowable(lease, probe), probe::discard));
         }
@@ -85,6 +140,12 @@ final class RxDrivers {
         RxBindSingle() {
             super("RxJava bind(Single)", Shape.RESULT);
             lacks(NO_CHILD, CHILD_LEASE, TIMEOUT);
+        }
+
+        @Override
+        protected Optional<Operators<?>> operators() {
+            return RxOperators.forResults((lease, work) ->
+                    RxLeases.bind(lease, work.apply(lease).lastOrError()).toFlowable());
         }
 
         @Override
@@ -99,8 +160,13 @@ final class RxDrivers {
         }
 
         @Override
+        protected Optional<Operators<?>> operators() {
+            return RxOperators.forStreams((lease, work) -> RxLeases.deferFlowable(lease, work::apply));
+        }
+
+        @Override
         protected Launch prepare(Lease lease, Probe probe) {
-            Function<Lease, Flowable<String>> work = child -> flowable(child, probe);
+            Function<Lease, Flowable<String>> work = child -> flowable(probe.enter(child), probe);
             return subscribing(probe.timeout()
                     .map(timeout -> RxLeases.<String>deferFlowable(lease, timeout, work, probe::discard))
                     .orElseGet(() -> RxLeases.deferFlowable(lease, work, probe::discard)));
@@ -114,9 +180,16 @@ final class RxDrivers {
         }
 
         @Override
+        protected Optional<Operators<?>> operators() {
+            return RxOperators.forStreams((lease, work) -> RxLeases.deferObservable(
+                            lease, child -> work.apply(child).toObservable())
+                    .toFlowable(BackpressureStrategy.BUFFER));
+        }
+
+        @Override
         protected Launch prepare(Lease lease, Probe probe) {
             Function<Lease, Observable<String>> work =
-                    child -> flowable(child, probe).toObservable();
+                    child -> flowable(probe.enter(child), probe).toObservable();
             Observable<String> stream = probe.timeout()
                     .map(timeout -> RxLeases.<String>deferObservable(lease, timeout, work, probe::discard))
                     .orElseGet(() -> RxLeases.deferObservable(lease, work, probe::discard));
@@ -130,8 +203,15 @@ final class RxDrivers {
         }
 
         @Override
+        protected Optional<Operators<?>> operators() {
+            return RxOperators.forResults((lease, work) -> RxLeases.deferSingle(
+                            lease, child -> work.apply(child).lastOrError())
+                    .toFlowable());
+        }
+
+        @Override
         protected Launch prepare(Lease lease, Probe probe) {
-            Function<Lease, Single<String>> work = child -> single(child, probe);
+            Function<Lease, Single<String>> work = child -> single(probe.enter(child), probe);
             return observing(probe.timeout()
                     .map(timeout -> RxLeases.<String>deferSingle(lease, timeout, work, probe::discard))
                     .orElseGet(() -> RxLeases.deferSingle(lease, work, probe::discard)));
@@ -141,11 +221,19 @@ final class RxDrivers {
     static final class RxDeferMaybe extends RxDriver {
         RxDeferMaybe() {
             super("RxJava deferMaybe", Shape.RESULT);
+            allowsEmptyResults();
+        }
+
+        @Override
+        protected Optional<Operators<?>> operators() {
+            return RxOperators.forResults((lease, work) -> RxLeases.deferMaybe(
+                            lease, child -> work.apply(child).lastElement())
+                    .toFlowable());
         }
 
         @Override
         protected Launch prepare(Lease lease, Probe probe) {
-            Function<Lease, Maybe<String>> work = child -> single(child, probe).toMaybe();
+            Function<Lease, Maybe<String>> work = child -> maybe(probe.enter(child), probe);
             Maybe<String> result = probe.timeout()
                     .map(timeout -> RxLeases.<String>deferMaybe(lease, timeout, work, probe::discard))
                     .orElseGet(() -> RxLeases.deferMaybe(lease, work, probe::discard));
@@ -156,12 +244,21 @@ final class RxDrivers {
     static final class RxDeferCompletable extends RxDriver {
         RxDeferCompletable() {
             super("RxJava deferCompletable", Shape.RESULT);
+            allowsEmptyResults();
             lacks("a Completable has no value", VALUE, DISCARD);
         }
 
         @Override
+        protected Optional<Operators<?>> operators() {
+            return RxOperators.forResults((lease, work) -> RxLeases.deferCompletable(
+                            lease, child -> work.apply(child).ignoreElements())
+                    .toFlowable());
+        }
+
+        @Override
         protected Launch prepare(Lease lease, Probe probe) {
-            Function<Lease, Completable> work = child -> single(child, probe).ignoreElement();
+            Function<Lease, Completable> work =
+                    child -> maybe(probe.enter(child), probe).ignoreElement();
             Completable result = probe.timeout()
                     .map(timeout -> RxLeases.deferCompletable(lease, timeout, work))
                     .orElseGet(() -> RxLeases.deferCompletable(lease, work));
@@ -177,7 +274,7 @@ final class RxDrivers {
 
         @Override
         protected Launch prepare(Lease lease, Probe probe) {
-            return observing(RxLeases.deferFuture(lease, probe::future, probe::discard));
+            return observing(RxLeases.deferFuture(lease, child -> probe.future(probe.enter(child)), probe::discard));
         }
     }
 
