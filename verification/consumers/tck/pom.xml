@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>tck</artifactId>
-  <description>Runs the TCK on an adapter of its own: the one that the manual walks through.</description>
+  <description>Certifies the adapter that the manual walks through, and nests it with Lease's own for the JDK and RxJava.</description>
 
   <properties>
     <maven.compiler.release>21</maven.compiler.release>
@@ -32,6 +32,16 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>dev.lease</groupId>
+      <artifactId>compat-drivers</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.lease</groupId>
+      <artifactId>adapter-rxjava</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.1</version>
@@ -40,8 +50,21 @@
   </dependencies>
 
   <build>
-    <testSourceDirectory>../../../examples/src/test/java/dev/lease/examples/adapter</testSourceDirectory>
     <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/test/java</root>
+                <root>${project.basedir}/../../../examples/src/test/java/dev/lease/examples/adapter</root>
+              </compileSourceRoots>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>

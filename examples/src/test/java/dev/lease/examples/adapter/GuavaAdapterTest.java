@@ -8,12 +8,7 @@ import com.google.common.util.concurrent.SettableFuture;
 import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
-import dev.lease.jdk.LeaseFutures;
-import dev.lease.tck.Capability;
-import dev.lease.tck.Driver;
-import dev.lease.tck.Launch;
 import dev.lease.tck.LeaseExtension;
-import dev.lease.tck.Probe;
 import dev.lease.tck.Tck;
 import java.time.Duration;
 import java.util.List;
@@ -25,31 +20,10 @@ import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.extension.ExtendWith;
 
 class GuavaAdapterTest {
-    // snippet: adapter-certify
     @TestFactory
-    Stream<DynamicTest> keepsTheRules() {
-        return Tck.certify(new GuavaDriver());
+    Stream<DynamicTest> theBridgesNestInOneAnother() {
+        return Tck.matrix(List.of(new GuavaDriver(), new GuavaBlockingDriver(), new FlowDriver()));
     }
-    // end snippet
-
-    // snippet: adapter-matrix
-    @TestFactory
-    Stream<DynamicTest> nestsWithCompletableFuture() {
-        return Tck.matrix(List.of(new GuavaDriver(), new FutureDriver()));
-    }
-
-    static final class FutureDriver extends Driver {
-        FutureDriver() {
-            super("CompletableFuture defer", Shape.RESULT);
-            lacks("this driver uses the shortest overload", Capability.TIMEOUT, Capability.DISCARD);
-        }
-
-        @Override
-        protected Launch prepare(Lease lease, Probe probe) {
-            return Launch.listening(() -> LeaseFutures.defer(lease, probe::future));
-        }
-    }
-    // end snippet
 
     // snippet: adapter-extension
     @Test

@@ -1,5 +1,6 @@
 package dev.lease.examples.adapter;
 
+// snippet: adapter-driver
 import static com.google.common.util.concurrent.MoreExecutors.directExecutor;
 
 import com.google.common.util.concurrent.AbstractFuture;
@@ -13,19 +14,25 @@ import dev.lease.tck.Probe;
 import dev.lease.tck.Work;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
+import java.util.function.Supplier;
 
-// snippet: adapter-driver
 final class GuavaDriver extends Driver {
     GuavaDriver() {
         super("Guava defer", Shape.RESULT);
         lacks("defer takes no timeout", Capability.TIMEOUT);
+        allowsEmptyResults();
     }
 
     @Override
     protected Launch prepare(Lease lease, Probe probe) {
+        return listening(
+                () -> GuavaLeases.defer(lease, own -> new Source(probe.begin(probe.enter(own))), probe::discard));
+    }
+
+    /** Each start calls the adapter, gives the outcome to the kit's consumer, and returns the way to cancel. */
+    static Launch listening(Supplier<ListenableFuture<String>> call) {
         return receiver -> {
-            ListenableFuture<String> result =
-                    GuavaLeases.defer(lease, child -> new Source(probe.begin(child)), probe::discard);
+            ListenableFuture<String> result = call.get();
             Runnable report = () -> {
                 try {
                     receiver.onValue(Futures.getDone(result));
