@@ -11,6 +11,7 @@ final class AwaitDriver extends ReactorDriver {
     AwaitDriver() {
         super("await", Shape.RESULT);
         lacks("await takes no timeout", Capability.TIMEOUT);
+        lacks("a child that closed with the value would end shared work", Capability.CHILD_LEASE);
     }
 
     @Override

@@ -15,7 +15,7 @@ final class DeferFluxDriver extends ReactorDriver {
 
     @Override
     protected Optional<Operators<?>> operators() {
-        return ReactorOperators.forStreams((lease, work) -> ReactorLeases.deferFlux(lease, work::apply));
+        return ReactorOperators.forStreams(ReactorLeases::deferFlux);
     }
 
     @Override
