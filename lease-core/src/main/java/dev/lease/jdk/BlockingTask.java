@@ -8,6 +8,7 @@ import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.spi.BlockingRun;
 import dev.lease.spi.Cancellations;
+import java.lang.ref.Reference;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
@@ -125,9 +126,9 @@ final class BlockingTask<T extends @Nullable Object> implements LeasedTask, Runn
     }
 
     @Override
-    public void enrol(ServiceShutdown shutdown) {
+    public void enrol(ServiceShutdown shutdown, Reference<?> entry) {
         service = shutdown;
-        var unused = result.whenComplete((value, error) -> shutdown.forget(this));
+        var unused = result.whenComplete((value, error) -> shutdown.forget(entry));
     }
 
     @Override

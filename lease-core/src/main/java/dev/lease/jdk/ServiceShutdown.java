@@ -1,10 +1,12 @@
 package dev.lease.jdk;
 
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Set;
-import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
 
@@ -20,7 +22,8 @@ final class ServiceShutdown {
      */
 
     private final ExecutorService service;
-    private final Set<LeasedTask> roster = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+    private final Set<Reference<? extends LeasedTask>> roster = ConcurrentHashMap.newKeySet();
+    private final ReferenceQueue<LeasedTask> discarded = new ReferenceQueue<>();
     private volatile boolean stopping;
 
     ServiceShutdown(ExecutorService service) {
@@ -30,13 +33,28 @@ final class ServiceShutdown {
     /** Puts a task on the roster if it is one of ours, however it is wrapped. */
     void notice(Runnable task) {
         if (Carrier.innermost(task) instanceof LeasedTask leased) {
-            roster.add(leased);
-            leased.enrol(this);
+            for (Reference<?> gone = discarded.poll(); gone != null; gone = discarded.poll()) {
+                forget(gone);
+            }
+            Reference<LeasedTask> entry = new WeakReference<>(leased, discarded);
+            roster.add(entry);
+            leased.enrol(this, entry);
         }
     }
 
-    void forget(LeasedTask task) {
-        roster.remove(task);
+    void forget(Reference<?> entry) {
+        roster.remove(entry);
+    }
+
+    private List<LeasedTask> unfinished() {
+        List<LeasedTask> tasks = new ArrayList<>();
+        for (Reference<? extends LeasedTask> entry : roster) {
+            LeasedTask task = entry.get();
+            if (task != null) {
+                tasks.add(task);
+            }
+        }
+        return tasks;
     }
 
     boolean isStopping() {
@@ -44,11 +62,11 @@ final class ServiceShutdown {
     }
 
     List<Runnable> shutdownNow() {
-        List<LeasedTask> unfinished = new ArrayList<>(roster); // keeps them reachable once the pool has let go
+        List<LeasedTask> unfinished = unfinished(); // keeps them reachable once the pool has let go
         stopping = true;
         List<Runnable> neverStarted = new ArrayList<>(service.shutdownNow());
         if (isStopping()) {
-            unfinished.addAll(roster);
+            unfinished.addAll(unfinished());
             unfinished.forEach(LeasedTask::executorStopped);
         }
         neverStarted.replaceAll(task -> task instanceof Carrier carrier ? carrier.task : task);

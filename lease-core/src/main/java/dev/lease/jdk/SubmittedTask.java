@@ -7,6 +7,7 @@ import dev.lease.Reason;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import dev.lease.spi.InterruptFence;
+import java.lang.ref.Reference;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
@@ -35,6 +36,7 @@ final class SubmittedTask<T extends @Nullable Object> extends FutureTask<T> impl
     private final Binding binding;
     private volatile @Nullable CancellableLease interruption;
     private volatile @Nullable ServiceShutdown service;
+    private volatile @Nullable Reference<?> rosterEntry;
     private volatile @Nullable Future<?> announcement;
 
     SubmittedTask(Callable<T> call, Object subject, CancellableLease child) {
@@ -59,12 +61,13 @@ final class SubmittedTask<T extends @Nullable Object> extends FutureTask<T> impl
     }
 
     @Override
-    public void enrol(ServiceShutdown shutdown) {
-        if (service == null) {
+    public void enrol(ServiceShutdown shutdown, Reference<?> entry) {
+        if (service == null) { // of stacked services, the others forget this task when it is collected
+            rosterEntry = entry;
             service = shutdown;
         }
         if (isDone()) {
-            shutdown.forget(this);
+            shutdown.forget(entry);
         }
     }
 
@@ -146,8 +149,9 @@ final class SubmittedTask<T extends @Nullable Object> extends FutureTask<T> impl
     @Override
     protected void done() {
         ServiceShutdown shutdown = service;
-        if (shutdown != null) {
-            shutdown.forget(this);
+        Reference<?> entry = rosterEntry;
+        if (shutdown != null && entry != null) {
+            shutdown.forget(entry);
         }
     }
 
