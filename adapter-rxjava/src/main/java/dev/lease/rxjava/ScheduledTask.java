@@ -18,24 +18,37 @@ final class ScheduledTask {
 
     /** Returns the means to withdraw the task, which may interrupt it if it has started. */
     Disposable scheduleOn(Scheduler scheduler) {
+        if (scheduler.getClass().getName().endsWith(".ExecutorScheduler")) {
+            // It hides no handle. Disposing of its worker from inside the task would clear the thread's interrupt flag.
+            return accepted(scheduler.scheduleDirect(this::run), scheduler);
+        }
         Scheduler.Worker worker = scheduler.createWorker();
         try {
             Disposable handle = worker.schedule(() -> {
-                started = true;
                 try {
-                    task.run();
+                    run();
                 } finally {
                     worker.dispose();
                 }
             });
-            if (handle.isDisposed() && !started) {
-                throw new RejectedExecutionException("the scheduler rejected the task: " + scheduler);
-            }
+            accepted(handle, scheduler);
         } catch (RuntimeException rejection) {
             worker.dispose();
             throw rejection;
         }
         return worker;
+    }
+
+    private void run() {
+        started = true;
+        task.run();
+    }
+
+    private Disposable accepted(Disposable handle, Scheduler scheduler) {
+        if (handle.isDisposed() && !started) {
+            throw new RejectedExecutionException("the scheduler rejected the task: " + scheduler);
+        }
+        return handle;
     }
 
     boolean hasStarted() {
