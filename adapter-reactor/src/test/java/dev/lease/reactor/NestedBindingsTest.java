@@ -14,6 +14,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
+import dev.lease.jdk.RetryPolicy;
 import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -216,5 +217,20 @@ class NestedBindingsTest {
                         .subscribe());
         lease.cancel();
         assertEquals(0, failures.get());
+    }
+
+    @Test
+    void anEndingCarriesTheLastFailureOfARetryBetweenTwoHops(CancellableLease lease) {
+        List<Runnable> cancels = new ArrayList<>();
+        Sinks.Empty<Void> hop = Sinks.empty();
+        IllegalStateException failure = new IllegalStateException("down");
+        RetryPolicy patient = RetryPolicy.attempts(3).withBackoff(Duration.ofSeconds(1), Duration.ofSeconds(1));
+        Mono<Object> retried = Mono.error(failure).retryWhen(ReactorLeases.retry(lease, patient));
+        var subscriber =
+                subscribe(bind(lease, hop.asMono().then(retried).cancelOn(Schedulers.fromExecutor(cancels::add))));
+        hop.tryEmitEmpty();
+        lease.cancel();
+        cancels.forEach(Runnable::run);
+        assertEquals(List.of(failure), List.of(errorOf(subscriber).getSuppressed()));
     }
 }

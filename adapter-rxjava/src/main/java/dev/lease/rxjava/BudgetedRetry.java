@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.Lease;
 import dev.lease.jdk.RetryPolicy;
 import dev.lease.spi.LastFailure;
+import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.Flowable;
 import io.reactivex.rxjava3.core.Notification;
 import io.reactivex.rxjava3.core.Observable;
@@ -39,7 +40,7 @@ record BudgetedRetry(Lease lease, RetryPolicy policy) {
 
     /** One subscription's attempts. Their failures come one at a time. */
     private static final class Attempts {
-        final LastFailure last = new LastFailure();
+        final LastFailure last = new LastFailure(null);
         private final BudgetedRetry retry;
         private long failed;
 
@@ -50,13 +51,20 @@ record BudgetedRetry(Lease lease, RetryPolicy policy) {
         Single<Notification<Long>> afterFailure(Throwable failure) {
             Optional<Duration> delay = retry.policy.nextDelay(retry.lease, ++failed, failure);
             if (delay.isEmpty()) {
-                return Single.just(Notification.createOnError(last.givingUp(retry.lease, failure)));
+                Throwable error = last.givingUp(retry.lease, failure);
+                Single<Notification<Long>> giveUp = Single.just(Notification.createOnError(error));
+                return error == failure ? giveUp : endingInTurn().andThen(giveUp);
             }
             last.retrying(failure);
             return Handles.sleep(retry.lease, delay.get())
                     .doOnError(last::addTo)
                     .toSingleDefault(failed)
                     .materialize();
+        }
+
+        /** Completes when a binding here would be failed, and so not if one further out cancels the retry. */
+        private Completable endingInTurn() {
+            return RxLeases.bind(retry.lease, Completable.never()).onErrorComplete();
         }
     }
 }

@@ -32,7 +32,7 @@ final class IteratingSubscriber<T> implements FlowableSubscriber<T> {
                 lease,
                 reader -> source.subscribe(new IteratingSubscriber<T>(reader)),
                 readAhead,
-                discard == null ? null : item -> Leftovers.discard(item, discard),
+                discard == null ? null : Leftovers.forAnyType(discard),
                 RxJavaPlugins::onError);
     }
 

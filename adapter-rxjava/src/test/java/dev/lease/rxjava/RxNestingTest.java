@@ -10,6 +10,8 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
+import dev.lease.jdk.LeaseFutures;
+import dev.lease.jdk.RetryPolicy;
 import dev.lease.tck.LeaseExtension;
 import io.reactivex.rxjava3.core.BackpressureStrategy;
 import io.reactivex.rxjava3.core.Completable;
@@ -333,5 +335,70 @@ class RxNestingTest {
                 .test()
                 .assertResult(14);
         return new WeakReference<>(upload);
+    }
+
+    @Test
+    void aFutureIsOutermostToo(Lease root) {
+        assertNoInnerFailure(root, lease -> {
+            CompletableFuture<Object> result = LeaseFutures.defer(
+                    lease,
+                    own -> retried(own).subscribeOn(later).unsubscribeOn(later).firstOrErrorStage());
+            onAnotherThread(later::triggerActions);
+            lease.cancel();
+            assertTrue(result.isCompletedExceptionally());
+        });
+    }
+
+    @Test
+    void anInnerBindingThatCancelsLateItselfStillWaitsAfterAHop(Lease root) {
+        assertNoInnerFailure(root, lease -> {
+            TestSubscriber<Object> consumer = RxLeases.bind(
+                            lease, Flowable.never().unsubscribeOn(later))
+                    .doOnError(error -> failures.incrementAndGet())
+                    .subscribeOn(later)
+                    .unsubscribeOn(later)
+                    .hide()
+                    .compose(RxLeases.boundTo(lease))
+                    .test();
+            onAnotherThread(later::triggerActions);
+            endAndExpectTheEnding(lease, consumer);
+        });
+    }
+
+    @Test
+    void aBudgetedRetryThatGivesUpOnTheEndingWaitsForTheCancelToo(Lease root) {
+        assertNoInnerFailure(root, lease -> {
+            PublishProcessor<Object> attempt = PublishProcessor.create();
+            TestSubscriber<Object> consumer = attempt.retryWhen(RxLeases.retry(lease, RetryPolicy.attempts(3)))
+                    .doOnError(error -> failures.incrementAndGet())
+                    .unsubscribeOn(later)
+                    .compose(RxLeases.boundTo(lease))
+                    .test();
+            endAndExpectTheEnding(lease, consumer);
+            attempt.onError(new IllegalStateException("down"));
+        });
+    }
+
+    @Test
+    void iteratesHookGetsALateValue(CancellableLease lease) {
+        try (var items =
+                RxLeases.iterate(lease, late(lease, "connection", later).toFlowable(), 4, discarded::add)) {
+            later.triggerActions();
+
+            assertThrows(LeaseCancelledException.class, items.iterator()::next);
+            assertEquals(List.of("connection"), discarded);
+        }
+    }
+
+    @Test
+    void iteratesEndingCarriesTheLastFailureOfARetry(CancellableLease lease) {
+        IllegalStateException failure = new IllegalStateException("down");
+        RetryPolicy patient = RetryPolicy.attempts(3).withBackoff(Duration.ofSeconds(1), Duration.ofSeconds(1));
+        try (var items = RxLeases.iterate(lease, Flowable.error(failure).retryWhen(RxLeases.retry(lease, patient)))) {
+            lease.cancel();
+
+            Throwable ended = assertThrows(LeaseCancelledException.class, items.iterator()::next);
+            assertEquals(List.of(failure), List.of(ended.getSuppressed()));
+        }
     }
 }

@@ -10,6 +10,7 @@ import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
+import dev.lease.spi.Pipeline;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -64,6 +65,7 @@ class BoundFuture<T extends @Nullable Object> extends CompletableFuture<T> {
         requireNonNull(discard, "discard");
         BoundFuture<T> result = owning(child);
         result.releaseBy(discard);
+        result.binding.within(() -> Pipeline.Downstream.FINAL); // the work may be a stream, with bindings of its own
         if (result.binding.start()) {
             try (Registration nested = result.binding.enclose()) {
                 result.follow(requireNonNull(work.apply(child), "the work returned null"), true, discard);

@@ -67,6 +67,9 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
 
     void subscribeTo(Flow.Publisher<? extends T> source) {
         binding.onStop(this::stop);
+        if (discard != null) {
+            LateOutcomes.offer(discard, binding);
+        }
         if (Thread.currentThread().isInterrupted()) {
             thrown = cutOff();
         } else if (binding.start()) {
@@ -206,7 +209,7 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
         boolean ended = !binding.lease().isActive();
         close();
         if (ended) {
-            return Cancellations.exceptionOf(binding.lease());
+            return binding.awaitException();
         }
         return Thread.currentThread().isInterrupted()
                 ? Parker.interrupted("iterate")

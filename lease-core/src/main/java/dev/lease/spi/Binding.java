@@ -36,7 +36,8 @@ import org.jspecify.annotations.Nullable;
  * two never sees the ending. Consumers are failed one at a time, unless one of them blocks: the others are then failed
  * on other threads.
  *
- * <p>A binding that is over lets go of its callbacks. All methods are thread-safe, and none blocks. What the two callbacks throw goes to {@link LeaseErrors}.
+ * <p>A binding that is over lets go of its callbacks. All methods are thread-safe, and none but {@link
+ * #awaitException} blocks. What the two callbacks throw goes to {@link LeaseErrors}.
  */
 public final class Binding {
     /*
@@ -77,7 +78,7 @@ public final class Binding {
 
     private final Lease lease;
     private final @Nullable CancellableLease owned;
-    private final Enclosure enclosure = new Enclosure(this);
+    final Enclosure enclosure = new Enclosure(this);
 
     private volatile int state;
     private volatile @Nullable Runnable stop;
@@ -268,6 +269,20 @@ public final class Binding {
             askToBeSettled();
         }
         return state == OPEN;
+    }
+
+    /**
+     * {@return the lease's ending, for a thread that has been blocked on this run to throw} It carries the {@link
+     * LastFailure} of a retry that was cut off. Stopping the work may be what reveals that retry, so this alone of a
+     * binding's methods can block: it waits up to 10 ms for a stop action on another thread.
+     *
+     * @throws IllegalArgumentException if the lease is active
+     */
+    public LeaseEndedException awaitException() {
+        LeaseEndedException ended = Cancellations.exceptionOf(lease);
+        check();
+        enclosure.awaitStopBriefly();
+        return explained(ended);
     }
 
     /**
@@ -463,7 +478,7 @@ public final class Binding {
         return true;
     }
 
-    LeaseEndedException explained(LeaseEndedException ended) {
+    private LeaseEndedException explained(LeaseEndedException ended) {
         LastFailure last = lastFailure;
         if (last != null) {
             last.addTo(ended);

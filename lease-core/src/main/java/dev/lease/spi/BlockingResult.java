@@ -116,8 +116,7 @@ public final class BlockingResult<T extends @Nullable Object> {
     public T await() throws InterruptedException {
         Ending ending = awaitEnding();
         if (ending.reason() != Reason.CLOSED || !ending.originatedAt(child)) {
-            binding.check();
-            throw binding.explained(Cancellations.exceptionOf(child));
+            throw binding.awaitException();
         }
         if (failure instanceof RuntimeException unchecked) {
             throw unchecked;

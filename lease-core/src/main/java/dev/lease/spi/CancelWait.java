@@ -17,8 +17,8 @@ final class CancelWait {
      *   1. The adapter sees something downstream that has been cancelled.
      *   2. A binding that is known to enclose this one is over.
      *   3. A binding that may enclose this one has posted a notice under the same ending. If it saw its cancel leave for
-     *      another thread, that is for every binding but those further out. Otherwise it is only for those that were
-     *      subscribed after a hop, which loses the enclosure.
+     *      another thread, that is for every binding but those further out. If it may be the outermost, that is for
+     *      those that were subscribed after a hop, which loses the enclosure.
      *
      * A wrong guess delays a failure, and a missed one lets it stray. So a guess gets the shorter wait, and a binding that
      * shows no sign is failed at once. Waits follow the system clock, since it is a real thread that carries the cancel.
@@ -28,7 +28,7 @@ final class CancelWait {
     private static final long ON_A_GUESS = TimeUnit.MILLISECONDS.toNanos(100);
     private static final long UNTIL_NEXT_LOOK = TimeUnit.MILLISECONDS.toNanos(10);
 
-    private record Notice(long until, boolean forAll) {}
+    private record Notice(long until, boolean forAll, boolean forThoseAfterAHop) {}
 
     private static final Map<Ending, Notice> NOTICES = Collections.synchronizedMap(new WeakHashMap<>());
 
@@ -79,16 +79,18 @@ final class CancelWait {
         if (ending == null || !enclosure.entered) {
             return;
         }
-        if (enclosure.sentCancelAway
-                || (binding.ownsLease() && ending.originatedAt(binding.lease()))
+        enclosure.mayBeOutermost = (binding.ownsLease() && ending.originatedAt(binding.lease()))
                 || (binding.hasConsumer()
                         && !binding.isEnclosureStopped()
-                        && pipeline.downstream() != Pipeline.Downstream.OPERATORS_AFTER_HOP)) {
-            enclosure.postedNotice = true;
+                        && pipeline.downstream() != Pipeline.Downstream.OPERATORS_AFTER_HOP);
+        if (enclosure.sentCancelAway || enclosure.mayBeOutermost) {
             NOTICES.merge(
                     ending,
-                    new Notice(now() + ON_A_GUESS, enclosure.sentCancelAway),
-                    (before, next) -> new Notice(next.until, before.forAll || next.forAll));
+                    new Notice(now() + ON_A_GUESS, enclosure.sentCancelAway, enclosure.mayBeOutermost),
+                    (before, next) -> new Notice(
+                            next.until,
+                            before.forAll || next.forAll,
+                            before.forThoseAfterAHop || next.forThoseAfterAHop));
         }
     }
 
@@ -114,7 +116,9 @@ final class CancelWait {
         Notice notice = NOTICES.get(binding.lease().ending().orElseThrow());
         if (notice != null
                 && ((notice.forAll && !enclosure.sentCancelAway)
-                        || (downstream == Pipeline.Downstream.OPERATORS_AFTER_HOP && !enclosure.postedNotice))) {
+                        || (downstream == Pipeline.Downstream.OPERATORS_AFTER_HOP
+                                && notice.forThoseAfterAHop
+                                && !enclosure.mayBeOutermost))) {
             longest = Math.max(longest, notice.until - now());
         }
         return subscribing ? Math.min(longest, UNTIL_NEXT_LOOK) : longest;

@@ -8,6 +8,7 @@ import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +23,8 @@ final class Enclosure extends Staged {
 
     /** How far out a binding looks, so that a deep nest costs no more than a shallow one. */
     private static final int MAX_LOOK = 64;
+
+    private static final long BRIEFLY_NANOS = 10_000_000;
 
     private static final ThreadLocal<@Nullable Scope> SCOPE = new ThreadLocal<>();
     private static final ThreadLocal<@Nullable Binding> STOPPING = new ThreadLocal<>();
@@ -48,7 +51,7 @@ final class Enclosure extends Staged {
     boolean entered;
 
     boolean sentCancelAway;
-    boolean postedNotice;
+    boolean mayBeOutermost;
 
     /** When the binding was over, or zero. The clock is read only if another was nested in it. */
     volatile long overAt;
@@ -196,6 +199,13 @@ final class Enclosure extends Staged {
 
     boolean isStoppingHere() {
         return stopper == Thread.currentThread();
+    }
+
+    void awaitStopBriefly() {
+        long start = System.nanoTime();
+        while (doomed && !stopped && !isStoppingHere() && System.nanoTime() - start < BRIEFLY_NANOS) {
+            LockSupport.parkNanos(BRIEFLY_NANOS / 200);
+        }
     }
 
     /** Leaves an action to be run when the stop action has returned. False if there is nothing to wait for. */

@@ -21,9 +21,14 @@ public final class LastFailure {
     private final List<Enclosure> enclosures;
     private volatile @Nullable Throwable failure;
 
-    /** Creates one for a run that is being subscribed to, on this thread. */
-    public LastFailure() {
-        Enclosure nearest = Enclosure.admitOnThisThread();
+    /**
+     * Creates one for a run that is being subscribed to, on this thread.
+     *
+     * @param outer the nearest binding downstream, or null to take the one that {@linkplain Binding#enclose encloses}
+     *     this thread's work
+     */
+    public LastFailure(@Nullable Binding outer) {
+        Enclosure nearest = outer == null ? Enclosure.admitOnThisThread() : outer.enclosure;
         enclosures = nearest == null ? List.of() : nearest.andAround();
     }
 
