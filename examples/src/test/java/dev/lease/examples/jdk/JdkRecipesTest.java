@@ -178,10 +178,20 @@ class JdkRecipesTest {
     }
 
     @Test
+    void aTaskWhoseLeaseHasEndedIsSkipped(CancellableLease lease) throws Exception {
+        lease.cancel();
+        // snippet: jdk-skipping
+        ExecutorService service = LeaseExecutors.propagating(pool);
+        Future<String> page = lease.call(() -> service.submit(() -> "rendered"));
+        // end snippet
+        assertEquals(lease.ending(), Ending.find(assertThrows(Exception.class, () -> page.get(30, SECONDS))));
+    }
+
+    @Test
     void thePoolSeesTheSubmittersValues(Lease root) throws Exception {
         Lease lease = root.withValue(USER, "ada");
         // snippet: jdk-executor
-        ExecutorService service = LeaseExecutors.propagating(pool);
+        ExecutorService service = LeaseExecutors.carrying(pool);
         Future<String> user = lease.call(
                 () -> service.submit(() -> Lease.current().value(USER).orElseThrow()));
         // end snippet

@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -31,6 +32,7 @@ import reactor.core.Exceptions;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Hooks;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 import reactor.test.StepVerifier;
 import reactor.test.scheduler.VirtualTimeScheduler;
@@ -212,5 +214,85 @@ class ReactorRecipesTest {
                 .verifyError(DeadlineExceededException.class);
         // end snippet
         lease.close();
+    }
+
+    @Test
+    void sharedWorkOutlivesItsFirstCaller(Lease service) {
+        Sinks.Many<String> feed = Sinks.many().replay().latestOrDefault("1.08");
+        CancellableLease request = service.withCancel();
+        // snippet: reactor-shared
+        Flux<String> rates =
+                ReactorLeases.deferFlux(service, lease -> feed.asFlux()).cache(1);
+        Mono<String> rate = ReactorLeases.bind(request, rates.next());
+        // end snippet
+        assertEquals("1.08", rate.block(PATIENCE));
+        request.close();
+        feed.tryEmitNext("1.09").orThrow();
+        assertEquals("1.09", rates.blockFirst(PATIENCE));
+        feed.tryEmitComplete().orThrow();
+    }
+
+    @Test
+    void everyGroupStopsWithTheLease(CancellableLease lease) {
+        Sinks.Many<Integer> feed = Sinks.many().multicast().directBestEffort();
+        Flux<Integer> orders = feed.asFlux();
+        // snippet: reactor-groups
+        Flux<Long> merged = orders.groupBy(order -> order % 2)
+                .flatMap(group -> group.count())
+                .transform(ReactorLeases.boundToFlux(lease));
+        var separate = ReactorLeases.bind(lease, orders).groupBy(order -> order % 2);
+        // end snippet
+        List<Throwable> errors = new CopyOnWriteArrayList<>();
+        merged.subscribe(null, errors::add);
+        separate.subscribe(group -> group.subscribe(null, errors::add), errors::add);
+        feed.tryEmitNext(1).orThrow();
+        feed.tryEmitNext(2).orThrow();
+        lease.cancel();
+        assertEquals(4, errors.size());
+        assertEquals(0, feed.currentSubscriberCount());
+    }
+
+    private static final class Session {
+        final CompletableFuture<Void> inUse = new CompletableFuture<>();
+        final CompletableFuture<Integer> rows = new CompletableFuture<>();
+        final CompletableFuture<Void> closed = new CompletableFuture<>();
+
+        int countRows() {
+            inUse.complete(null);
+            return rows.join();
+        }
+
+        Mono<Void> close() {
+            return Mono.fromRunnable(() -> closed.complete(null));
+        }
+    }
+
+    @Test
+    void aResourceIsReleasedOnlyWhenTheTaskHasFinishedWithIt(CancellableLease request) throws Exception {
+        Session only = new Session();
+        Mono<Session> open = Mono.just(only);
+        // snippet: reactor-resource
+        Mono<Integer> count = ReactorLeases.blockingMono(request, lease -> {
+            Session session =
+                    ReactorLeases.await(lease, open, late -> late.close().subscribe());
+            try {
+                return session.countRows();
+            } finally {
+                try (CancellableLease cleanUp = lease.detached().withTimeout(Duration.ofSeconds(5))) {
+                    ReactorLeases.await(cleanUp, session.close());
+                }
+            }
+        });
+        // end snippet
+        CompletableFuture<Integer> discarded = new CompletableFuture<>();
+        CompletableFuture<Integer> result =
+                count.doOnDiscard(Integer.class, discarded::complete).toFuture();
+        only.inUse.get(30, TimeUnit.SECONDS);
+        request.cancel();
+        assertTrue(result.isCompletedExceptionally());
+        assertFalse(only.closed.isDone());
+        only.rows.complete(3);
+        assertEquals(3, discarded.get(30, TimeUnit.SECONDS));
+        assertTrue(only.closed.isDone());
     }
 }

@@ -28,6 +28,7 @@ import io.reactivex.rxjava3.schedulers.TestScheduler;
 import io.reactivex.rxjava3.subjects.SingleSubject;
 import io.reactivex.rxjava3.subscribers.TestSubscriber;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -202,5 +203,45 @@ class RxRecipesTest {
         scheduler.advanceTimeBy(25, SECONDS);
         ticks.assertFailure(DeadlineExceededException.class, 0L, 1L);
         // end snippet
+    }
+
+    @Test
+    void sharedWorkOutlivesItsFirstCaller(Lease service) {
+        CancellableLease request = service.withCancel();
+
+        // snippet: rxjava-shared
+        Single<String> settings =
+                RxLeases.deferSingle(service, lease -> fetch(lease)).cache();
+        Single<String> mine = RxLeases.bind(request, settings);
+        // end snippet
+
+        TestObserver<String> first = mine.test();
+        TestObserver<String> second = settings.test();
+        request.cancel();
+        backend.onSuccess("loaded");
+        first.assertFailure(LeaseCancelledException.class);
+        second.assertResult("loaded");
+    }
+
+    @Test
+    void everyGroupStopsWithTheLease(CancellableLease lease) {
+        PublishProcessor<Integer> orders = PublishProcessor.create();
+
+        // snippet: rxjava-groups
+        Flowable<Long> merged = orders.groupBy(order -> order % 2)
+                .flatMapSingle(group -> group.count())
+                .compose(RxLeases.boundTo(lease));
+        var separate = RxLeases.bind(lease, orders).groupBy(order -> order % 2);
+        // end snippet
+
+        List<TestSubscriber<?>> consumers = new ArrayList<>();
+        consumers.add(merged.test());
+        consumers.add(separate.doOnNext(group -> consumers.add(group.test())).test());
+        orders.onNext(1);
+        orders.onNext(2);
+        lease.cancel();
+        assertEquals(4, consumers.size());
+        consumers.forEach(consumer -> consumer.assertError(LeaseCancelledException.class));
+        assertFalse(orders.hasSubscribers());
     }
 }
