@@ -5,6 +5,7 @@ import dev.lease.Reason;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import java.util.function.Supplier;
+import org.apache.pekko.NotUsed;
 import org.apache.pekko.stream.Attributes;
 import org.apache.pekko.stream.FlowShape;
 import org.apache.pekko.stream.Inlet;
@@ -19,9 +20,12 @@ import org.jspecify.annotations.Nullable;
 /** Passes elements while a run's lease lasts, and ends that lease when the stream ends. */
 final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
     /*
-     * The binding picks the winner. The lease's listener wakes an idle stream through an async callback, but a busy
-     * fused stream looks at those only once in a thousand events, so every push and pull asks the lease as well.
-     * Failing the stage both fails downstream and cancels upstream with the same exception.
+     * The binding picks the winner, and reaches the stage through two async callbacks: one cancels upstream, and a later
+     * one fails downstream. An outer stage's cancel comes between the two, so a retry or a fallback that lies between two
+     * bindings does not see the ending.
+     *
+     * A busy fused stream looks at such callbacks only once in a thousand events, so every push and pull asks the lease
+     * as well. A handler that finds it ended cancels upstream itself, and leaves the failure to the binding.
      */
 
     private final Inlet<T> in = Inlet.create("LeaseStage.in");
@@ -54,7 +58,9 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
             super(shape);
             this.lease = lease;
             AsyncCallback<Throwable> fail = createAsyncCallback(this::failStage);
+            AsyncCallback<NotUsed> stop = createAsyncCallback(unused -> stopUpstream());
             binding = Binding.owning(lease, fail::invoke);
+            binding.onStop(() -> stop.invoke(NotUsed.getInstance()));
             setHandlers(in, out, new Handler());
         }
 
@@ -62,7 +68,7 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
         public void preStart() {
             SystemScope.of(materializer().system()).untilShutdown(lease);
             if (!binding.start()) {
-                cutOff();
+                stopUpstream();
             }
         }
 
@@ -75,8 +81,10 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
             }
         }
 
-        private void cutOff() {
-            failStage(Cancellations.exceptionOf(lease));
+        private void stopUpstream() {
+            if (!isClosed(in)) {
+                cancel(in, Cancellations.exceptionOf(lease));
+            }
         }
 
         private final class Handler extends AbstractInOutHandler {
@@ -85,7 +93,7 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
                 if (binding.check()) {
                     pull(in);
                 } else {
-                    cutOff();
+                    stopUpstream();
                 }
             }
 
@@ -102,15 +110,13 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
                 if (handover != null) {
                     handover.discard(element);
                 }
-                cutOff();
+                stopUpstream();
             }
 
             @Override
             public void onUpstreamFinish() {
                 if (binding.finish()) {
                     completeStage();
-                } else {
-                    cutOff();
                 }
             }
 
@@ -118,10 +124,9 @@ final class LeaseStage<T> extends GraphStage<FlowShape<T, T>> {
             public void onUpstreamFailure(Throwable error) {
                 if (binding.finish()) {
                     failStage(error);
-                    return;
+                } else {
+                    Cancellations.reportUnlessProvoked(error);
                 }
-                Cancellations.reportUnlessProvoked(error);
-                cutOff();
             }
 
             @Override

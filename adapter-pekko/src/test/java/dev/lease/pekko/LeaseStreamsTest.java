@@ -30,6 +30,7 @@ import org.apache.pekko.Done;
 import org.apache.pekko.NotUsed;
 import org.apache.pekko.actor.CoordinatedShutdown;
 import org.apache.pekko.japi.Pair;
+import org.apache.pekko.japi.pf.PFBuilder;
 import org.apache.pekko.stream.Materializer;
 import org.apache.pekko.stream.OverflowStrategy;
 import org.apache.pekko.stream.RestartSettings;
@@ -91,6 +92,18 @@ class LeaseStreamsTest {
     private void assertStopsAtTen(Source<Integer, ?> source) {
         assertEquals(Reason.CANCELLED, endingOf(collect(source)).reason());
         assertEquals(10, produced.get());
+    }
+
+    @Test
+    void aFallbackBetweenTwoBindingsIsNotStartedByTheirEnding(CancellableLease lease) {
+        AtomicInteger fallbacks = new AtomicInteger();
+        Source<Integer, ?> recovering = LeaseStreams.bind(lease, cancellingAtTen(lease))
+                .recover(new PFBuilder<Throwable, Integer>()
+                        .matchAny(error -> fallbacks.incrementAndGet())
+                        .build());
+
+        assertStopsAtTen(LeaseStreams.bind(lease, recovering));
+        assertEquals(0, fallbacks.get());
     }
 
     @Test
