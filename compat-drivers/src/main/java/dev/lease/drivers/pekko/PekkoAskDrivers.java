@@ -12,8 +12,8 @@ import dev.lease.tck.Probe;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import org.apache.pekko.actor.AbstractActor;
-import org.apache.pekko.actor.DeadLetter;
 import org.apache.pekko.actor.Props;
 import org.apache.pekko.actor.Status;
 import org.apache.pekko.actor.typed.ActorRef;
@@ -21,30 +21,18 @@ import org.apache.pekko.actor.typed.javadsl.Adapter;
 import org.apache.pekko.actor.typed.javadsl.Behaviors;
 import org.apache.pekko.pattern.StatusReply;
 
-/** Asks. Their discard hook is the system's dead letters. */
+/** Asks, typed and classic. */
 final class PekkoAskDrivers {
-    private record Answer(Probe probe, String value) {}
+    /** Lets a null value be a message. */
+    private record Answer(String value) {}
 
     private PekkoAskDrivers() {}
 
-    abstract static class AskDriver extends Driver {
-        static {
-            ActorRef<DeadLetter> discarding = PekkoRuntime.SHARED
-                    .spawn(Behaviors.<DeadLetter>receiveMessage(letter -> {
-                        Object late = letter.message() instanceof StatusReply<?> status && status.isSuccess()
-                                ? status.getValue()
-                                : letter.message();
-                        if (late instanceof Answer answer) {
-                            answer.probe().discard(answer.value());
-                        }
-                        return Behaviors.same();
-                    }))
-                    .join();
-            Adapter.toClassic(PekkoRuntime.SHARED.system)
-                    .getEventStream()
-                    .subscribe(Adapter.toClassic(discarding), DeadLetter.class);
-        }
+    private static Consumer<Object> discarding(Probe probe) {
+        return late -> probe.discard(((Answer) late).value());
+    }
 
+    abstract static class AskDriver extends Driver {
         AskDriver(String name) {
             super(name, Shape.RESULT);
             lacks("an actor learns of the end from the lease in its message", STOP_SIGNAL);
@@ -81,7 +69,7 @@ final class PekkoAskDrivers {
             void answer() {
                 probe.begin(lease)
                         .reportTo(
-                                value -> replyTo.tell(StatusReply.success(new Answer(probe, value))),
+                                value -> replyTo.tell(StatusReply.success(new Answer(value))),
                                 error -> replyTo.tell(StatusReply.error(error)));
             }
         }
@@ -101,8 +89,9 @@ final class PekkoAskDrivers {
                 BiFunction<Lease, ActorRef<StatusReply<Answer>>, Question> question =
                         (child, replyTo) -> new Question(probe, child, replyTo);
                 return probe.timeout().isPresent()
-                        ? PekkoLeases.askWithStatus(lease, probe.timeout().get(), runtime.system, actor, question)
-                        : PekkoLeases.askWithStatus(lease, runtime.system, actor, question);
+                        ? PekkoLeases.askWithStatus(
+                                lease, probe.timeout().get(), runtime.system, actor, question, discarding(probe))
+                        : PekkoLeases.askWithStatus(lease, runtime.system, actor, question, discarding(probe));
             };
         }
     }
@@ -121,7 +110,7 @@ final class PekkoAskDrivers {
                 request.probe()
                         .begin(request.lease())
                         .reportTo(
-                                value -> asker.tell(new Answer(request.probe(), value), null),
+                                value -> asker.tell(new Answer(value), null),
                                 error -> asker.tell(new Status.Failure(error), null));
             }
         }
@@ -140,8 +129,14 @@ final class PekkoAskDrivers {
             var actor = created.join();
             return (lease, probe) -> probe.timeout().isPresent()
                     ? ClassicLeases.ask(
-                            lease, probe.timeout().get(), runtime.system, actor, child -> new Request(probe, child))
-                    : ClassicLeases.ask(lease, runtime.system, actor, child -> new Request(probe, child));
+                            lease,
+                            probe.timeout().get(),
+                            runtime.system,
+                            actor,
+                            child -> new Request(probe, child),
+                            discarding(probe))
+                    : ClassicLeases.ask(
+                            lease, runtime.system, actor, child -> new Request(probe, child), discarding(probe));
         }
     }
 }

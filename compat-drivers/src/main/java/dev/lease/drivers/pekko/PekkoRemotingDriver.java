@@ -1,6 +1,5 @@
 package dev.lease.drivers.pekko;
 
-import static dev.lease.tck.Capability.DISCARD;
 import static dev.lease.tck.Capability.LATE_ERRORS;
 import static dev.lease.tck.Capability.SAME_PROCESS;
 import static dev.lease.tck.Capability.STOP_SIGNAL;
@@ -39,7 +38,7 @@ final class PekkoRemotingDriver extends Driver {
         super("Pekko remote ask", Shape.RESULT);
         lacks("the actor is on another node", SAME_PROCESS);
         lacks("an actor learns of the end from the lease in its message", STOP_SIGNAL);
-        lacks("a late reply is dropped by remoting", DISCARD, LATE_ERRORS);
+        lacks("a late error is a message, and goes to dead letters", LATE_ERRORS);
         ActorRef<String> actor = server.spawn(Behaviors.<String>receiveMessage(line -> {
                     serve(line.split(" ", -1));
                     return Behaviors.same();
@@ -56,8 +55,8 @@ final class PekkoRemotingDriver extends Driver {
                     + remote.getRemainingNanos() + " " + remote.getIssuer() + " " + remote.getId();
         };
         return Launch.listening(() -> probe.timeout().isPresent()
-                ? PekkoLeases.askWithStatus(lease, probe.timeout().get(), client.system, service, line)
-                : PekkoLeases.askWithStatus(lease, client.system, service, line));
+                ? PekkoLeases.askWithStatus(lease, probe.timeout().get(), client.system, service, line, probe::discard)
+                : PekkoLeases.askWithStatus(lease, client.system, service, line, probe::discard));
     }
 
     private void serve(String[] words) {
@@ -75,7 +74,7 @@ final class PekkoRemotingDriver extends Driver {
                             },
                             error -> {
                                 lease.close();
-                                replyTo.tell(StatusReply.error(error.toString()));
+                                replyTo.tell(StatusReply.error(error));
                             });
         }
     }

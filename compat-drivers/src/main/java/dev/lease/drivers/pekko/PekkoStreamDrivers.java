@@ -1,12 +1,16 @@
 package dev.lease.drivers.pekko;
 
-import static dev.lease.tck.Capability.DISCARD;
+import static dev.lease.tck.Capability.CHILD_LEASE;
+import static dev.lease.tck.Capability.COLD_START;
 import static dev.lease.tck.Capability.LATE_ERRORS;
+import static dev.lease.tck.Capability.TIMEOUT;
 
 import dev.lease.Lease;
 import dev.lease.pekko.LeaseStreams;
 import dev.lease.tck.Launch;
+import dev.lease.tck.Operators;
 import dev.lease.tck.Probe;
+import java.util.Optional;
 import java.util.function.Function;
 import org.apache.pekko.NotUsed;
 import org.apache.pekko.stream.javadsl.AsPublisher;
@@ -21,25 +25,35 @@ final class PekkoStreamDrivers {
 
     private PekkoStreamDrivers() {}
 
-    private static Source<String, NotUsed> work(Probe probe, Lease lease) {
-        return Source.fromPublisher(FlowAdapters.toPublisher(probe.publisher(lease)));
+    static Source<String, NotUsed> work(Probe probe, Lease lease) {
+        return Source.fromGraph(new PekkoProbeSource(probe.publisher(lease), probe::discard));
+    }
+
+    static Launch launch(PekkoRuntime runtime, Source<String, ?> stream) {
+        Publisher<String> cold =
+                subscriber -> stream.runWith(Sink.asPublisher(AsPublisher.WITHOUT_FANOUT), runtime.system)
+                        .subscribe(subscriber);
+        return Launch.subscribing(FlowAdapters.toFlowPublisher(cold));
     }
 
     abstract static class StreamDriver extends PekkoDriver {
         StreamDriver(String name) {
             super(name, Shape.STREAM);
-            lacks("a cancelled stream drops what its stages hold or later receive, with no hook", DISCARD, LATE_ERRORS);
+            lacks("a stage that has been cancelled cannot fail any more", LATE_ERRORS);
         }
 
         abstract Source<String, ?> stream(Lease lease, Probe probe);
 
+        abstract Source<String, ?> bind(Lease lease, Function<Lease, Source<String, NotUsed>> work);
+
         @Override
         Launch prepareIn(PekkoRuntime runtime, Lease lease, Probe probe) {
-            Source<String, ?> stream = stream(lease, probe);
-            Publisher<String> cold =
-                    subscriber -> stream.runWith(Sink.asPublisher(AsPublisher.WITHOUT_FANOUT), runtime.system)
-                            .subscribe(subscriber);
-            return Launch.subscribing(FlowAdapters.toFlowPublisher(cold));
+            return launch(runtime, stream(lease, probe));
+        }
+
+        @Override
+        protected Optional<Operators<?>> operators() {
+            return Optional.of(new PekkoOperators(this::bind));
         }
     }
 
@@ -49,10 +63,33 @@ final class PekkoStreamDrivers {
         }
 
         @Override
+        Source<String, ?> bind(Lease lease, Function<Lease, Source<String, NotUsed>> work) {
+            return LeaseStreams.deferSource(lease, work);
+        }
+
+        @Override
         Source<String, ?> stream(Lease lease, Probe probe) {
             return probe.timeout().isPresent()
-                    ? LeaseStreams.deferSource(lease, probe.timeout().get(), child -> work(probe, child))
-                    : LeaseStreams.deferSource(lease, child -> work(probe, child));
+                    ? LeaseStreams.deferSource(
+                            lease, probe.timeout().get(), child -> work(probe, child), probe::discard)
+                    : LeaseStreams.deferSource(lease, child -> work(probe, child), probe::discard);
+        }
+    }
+
+    static final class PekkoGuardDriver extends StreamDriver {
+        PekkoGuardDriver() {
+            super("Pekko guard");
+            lacks("a guard is one stage in a stream that others start", COLD_START, CHILD_LEASE, TIMEOUT);
+        }
+
+        @Override
+        Source<String, ?> bind(Lease lease, Function<Lease, Source<String, NotUsed>> work) {
+            return work.apply(lease).via(LeaseStreams.<String>guard(lease));
+        }
+
+        @Override
+        Source<String, ?> stream(Lease lease, Probe probe) {
+            return work(probe, lease).via(LeaseStreams.<String>guard(lease, probe::discard));
         }
     }
 
@@ -62,15 +99,22 @@ final class PekkoStreamDrivers {
         }
 
         @Override
+        Source<String, ?> bind(Lease lease, Function<Lease, Source<String, NotUsed>> work) {
+            return Source.<String>empty()
+                    .via(LeaseStreams.deferFlow(
+                            lease, child -> Flow.fromSinkAndSource(Sink.<String>ignore(), work.apply(child))));
+        }
+
+        @Override
         Source<String, ?> stream(Lease lease, Probe probe) {
-            Function<Lease, Flow<String, String, NotUsed>> merging =
-                    child -> Flow.<String>create().merge(work(probe, child));
+            Function<Lease, Flow<String, String, NotUsed>> flow =
+                    child -> Flow.fromSinkAndSource(Sink.<String>ignore(), work(probe, child));
             return Source.<String>empty()
                     .via(
                             probe.timeout().isPresent()
                                     ? LeaseStreams.deferFlow(
-                                            lease, probe.timeout().get(), merging)
-                                    : LeaseStreams.deferFlow(lease, merging));
+                                            lease, probe.timeout().get(), flow, probe::discard)
+                                    : LeaseStreams.deferFlow(lease, flow, probe::discard));
         }
     }
 }
