@@ -13,12 +13,14 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.pekko.EventSourcedLeases;
 import dev.lease.pekko.LeaseBehaviors;
 import dev.lease.pekko.LeaseStreams;
 import dev.lease.pekko.PekkoLeases;
 import dev.lease.pekko.RemoteLease;
 import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -26,6 +28,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.apache.pekko.NotUsed;
+import org.apache.pekko.actor.testkit.typed.javadsl.BehaviorTestKit;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.apache.pekko.actor.typed.Behavior;
@@ -35,6 +38,10 @@ import org.apache.pekko.actor.typed.SupervisorStrategy;
 import org.apache.pekko.actor.typed.javadsl.AskPattern;
 import org.apache.pekko.actor.typed.javadsl.Behaviors;
 import org.apache.pekko.pattern.StatusReply;
+import org.apache.pekko.persistence.typed.PersistenceId;
+import org.apache.pekko.persistence.typed.javadsl.CommandHandler;
+import org.apache.pekko.persistence.typed.javadsl.EventHandler;
+import org.apache.pekko.persistence.typed.javadsl.EventSourcedBehavior;
 import org.apache.pekko.stream.javadsl.Sink;
 import org.apache.pekko.stream.javadsl.Source;
 import org.junit.jupiter.api.AutoClose;
@@ -53,7 +60,44 @@ class PekkoRecipesTest {
 
     record Stop() implements Command {}
 
+    record Open() implements Command {}
+
     record Reserve(String item, RemoteLease lease) {}
+
+    record Deposit(Lease lease, ActorRef<StatusReply<Integer>> replyTo) {}
+
+    static final class Account extends EventSourcedBehavior<Deposit, String, Integer> {
+        Account() {
+            super(PersistenceId.ofUniqueId("account"));
+        }
+
+        // snippet: pekko-persistent
+        @Override
+        public CommandHandler<Deposit, String, Integer> commandHandler() {
+            return EventSourcedLeases.dropEnded(
+                    Deposit.class,
+                    Deposit::lease,
+                    (balance, deposit) ->
+                            Effect().persist("deposited").thenReply(deposit.replyTo(), StatusReply::success),
+                    (stale, ending) -> Effect().reply(stale.replyTo(), StatusReply.error(ending.toException())));
+        }
+        // end snippet
+
+        @Override
+        public Integer emptyState() {
+            return 0;
+        }
+
+        @Override
+        public EventHandler<Integer, String> eventHandler() {
+            return (balance, event) -> balance + 1;
+        }
+
+        @Override
+        public String journalPluginId() {
+            return "pekko.persistence.journal.inmem";
+        }
+    }
 
     @AutoClose("terminate")
     static final ActorSystem<SpawnProtocol.Command> system = ActorSystem.create(SpawnProtocol.create(), "recipes");
@@ -93,6 +137,105 @@ class PekkoRecipesTest {
 
         assertEquals(Reason.CANCELLED, reasonOf(price));
         assertEquals(List.of(), List.copyOf(received));
+    }
+
+    @Test
+    void releaseALateReply(CancellableLease request) throws Exception {
+        ActorRef<Command> prices = spawn(recording());
+        BlockingQueue<Integer> lateQuotes = new LinkedBlockingQueue<>();
+        // snippet: pekko-ask-discard
+        CompletableFuture<Integer> price =
+                PekkoLeases.askWithStatus(request, system, prices, GetPrice::new, late -> lateQuotes.add(late));
+        // end snippet
+
+        request.cancel();
+        ((GetPrice) received.poll(30, SECONDS)).replyTo().tell(StatusReply.success(7));
+
+        assertEquals(Reason.CANCELLED, reasonOf(price));
+        assertEquals(7, lateQuotes.poll(30, SECONDS));
+    }
+
+    @Test
+    void emptyAStash(CancellableLease session) {
+        Behavior<Command> pricing = recording();
+        // snippet: pekko-unstash
+        Behavior<Command> ready = LeaseBehaviors.dropEnded(GetPrice.class, GetPrice::lease, pricing);
+        Behavior<Command> starting = LeaseBehaviors.defer(
+                session,
+                own -> Behaviors.withStash(
+                        100,
+                        stash -> Behaviors.receiveMessage(command -> {
+                            if (command instanceof Open) {
+                                return LeaseBehaviors.unstashAll(own, stash, ready);
+                            }
+                            stash.stash(command);
+                            return Behaviors.same();
+                        })));
+        // end snippet
+        BehaviorTestKit<Command> kit = BehaviorTestKit.create(starting);
+        CancellableLease request = session.withCancel();
+        kit.run(new GetPrice(request, system.ignoreRef()));
+        kit.run(new Poll());
+
+        request.cancel();
+        kit.run(new Open());
+
+        assertEquals(List.of(new Poll()), List.copyOf(received));
+        session.close();
+    }
+
+    @Test
+    void skipAPersistentActorsStaleCommands(Lease request) throws Exception {
+        ActorRef<Deposit> account = spawn(new Account());
+        Lease spent = request.withTimeout(Duration.ZERO);
+
+        CompletableFuture<Integer> refused =
+                PekkoLeases.askWithStatus(request, system, account, (lease, replyTo) -> new Deposit(spent, replyTo));
+        CompletableFuture<Integer> balance = PekkoLeases.askWithStatus(request, system, account, Deposit::new);
+
+        assertEquals(Reason.TIMED_OUT, reasonOf(refused));
+        assertEquals(1, balance.get(30, SECONDS));
+    }
+
+    @Test
+    void skipStaleMessagesFromAnotherNode(CancellableLease request) {
+        List<Reserve> reserved = new ArrayList<>();
+        Behavior<Reserve> reserving = Behaviors.receiveMessage(reserve -> {
+            reserved.add(reserve);
+            return Behaviors.same();
+        });
+        // snippet: pekko-remote-drop
+        Behavior<Reserve> entity = LeaseBehaviors.dropEnded(
+                Reserve.class, reserve -> reserve.lease().snapshot(), reserving);
+        // end snippet
+        BehaviorTestKit<Reserve> kit = BehaviorTestKit.create(entity);
+        Reserve reserve = new Reserve("tea", RemoteLease.of(request, system));
+
+        kit.run(reserve);
+        request.cancel();
+        kit.run(reserve);
+
+        assertEquals(List.of(reserve), reserved);
+    }
+
+    @Test
+    void testWithoutAnActorSystem(ManualClock clock) {
+        // snippet: pekko-test-kit
+        CancellableLease session = Lease.background(clock).withCancel();
+        BehaviorTestKit<Command> kit = BehaviorTestKit.create(LeaseBehaviors.defer(
+                session,
+                own -> Behaviors.setup(context -> {
+                    LeaseBehaviors.startSingleTimer(own, context, new Poll(), Duration.ofSeconds(5));
+                    return recording();
+                })));
+
+        clock.advance(Duration.ofSeconds(5));
+        kit.selfInbox().expectMessage(new Poll());
+
+        session.cancel();
+        kit.run(new Poll());
+        assertFalse(kit.isAlive());
+        // end snippet
     }
 
     @Test
