@@ -7,6 +7,8 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.util.concurrent.CompletableFuture;
 import org.springframework.boot.SpringApplication;
+import org.springframework.boot.logging.LogLevel;
+import org.springframework.boot.logging.LoggingSystem;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /** Starts the shop with a PostgreSQL of its own. */
@@ -19,6 +21,8 @@ public final class ShopDemo implements AutoCloseable {
     private final String address;
 
     ShopDemo(String port) {
+        // The database starts before Boot has read its logging levels.
+        LoggingSystem.get(Shop.class.getClassLoader()).setLogLevel("io.zonky", LogLevel.WARN);
         shop = SpringApplication.run(
                 Shop.class,
                 "--server.port=" + port,
