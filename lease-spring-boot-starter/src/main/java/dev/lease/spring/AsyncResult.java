@@ -1,5 +1,6 @@
 package dev.lease.spring;
 
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.Registration;
@@ -10,10 +11,13 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.web.context.request.NativeWebRequest;
+import org.springframework.web.context.request.async.AsyncRequestNotUsableException;
+import org.springframework.web.context.request.async.AsyncRequestTimeoutException;
 import org.springframework.web.context.request.async.CallableProcessingInterceptor;
 import org.springframework.web.context.request.async.DeferredResult;
 import org.springframework.web.context.request.async.DeferredResultProcessingInterceptor;
 import org.springframework.web.context.request.async.WebAsyncManager;
+import org.springframework.web.util.DisconnectedClientHelper;
 
 /**
  * Makes the lease's ending the result that one dispatch of MVC has left to come, unless the work is first. Futures,
@@ -22,7 +26,8 @@ import org.springframework.web.context.request.async.WebAsyncManager;
 final class AsyncResult implements CallableProcessingInterceptor, DeferredResultProcessingInterceptor {
     /*
      * MVC lets only the first result through. The work may notice the ending before our listener does, and answer it
-     * with a fallback, so postProcess replaces a value that comes after the ending.
+     * with a fallback or a failure of its own, so postProcess replaces an outcome that comes after the ending. It keeps
+     * one that tells of an ending already, and those by which MVC says that the request is over.
      */
 
     /**
@@ -116,8 +121,19 @@ final class AsyncResult implements CallableProcessingInterceptor, DeferredResult
     }
 
     private void refuseIfLate(@Nullable Object outcome) {
-        if (!(outcome instanceof Throwable)) {
-            request.lease().ensureActive();
+        if (request.lease().isActive()
+                || outcome instanceof AsyncRequestNotUsableException
+                || outcome instanceof AsyncRequestTimeoutException) {
+            return;
         }
+        if (outcome instanceof Throwable failure) {
+            if (Ending.find(failure).isPresent()) {
+                return;
+            }
+            if (!DisconnectedClientHelper.isClientDisconnectedException(failure)) {
+                Cancellations.reportUnlessProvoked(failure);
+            }
+        }
+        throw Cancellations.exceptionOf(request.lease());
     }
 }

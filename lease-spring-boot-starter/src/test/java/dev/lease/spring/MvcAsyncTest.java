@@ -16,6 +16,7 @@ import dev.lease.Reason;
 import dev.lease.spring.App.Call;
 import java.io.IOException;
 import java.net.Socket;
+import java.net.SocketException;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
@@ -124,6 +125,16 @@ class MvcAsyncTest {
         Call call = timeOut(app, "/run", lease -> {
             DeferredResult<String> result = new DeferredResult<>();
             lease.onEnd(ending -> result.setResult("fallback"));
+            return result;
+        });
+        assertEquals(504, call.status());
+    }
+
+    @Test
+    void aFailureThatTheEndingProvokesIs504() {
+        Call call = timeOut(app, "/run", lease -> {
+            DeferredResult<String> result = new DeferredResult<>();
+            lease.onEnd(ending -> result.setErrorResult(new SocketException("Socket closed")));
             return result;
         });
         assertEquals(504, call.status());
