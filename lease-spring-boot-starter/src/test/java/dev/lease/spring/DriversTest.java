@@ -91,6 +91,7 @@ class DriversTest {
     private static final class MvcDriver extends Driver {
         MvcDriver() {
             super("Spring MVC asynchronous request", Shape.RESULT);
+            allowsEmptyResults();
             lacks("a servlet container does not report that a client has left", NATIVE_CANCEL);
             lacks("MVC neither cancels a controller's future nor looks at it again", STOP_SIGNAL, DISCARD, LATE_ERRORS);
             lacks("the lease is the only timeout", TIMEOUT);
