@@ -21,6 +21,7 @@ import io.vertx.core.http.HttpClientRequest;
 import io.vertx.core.http.HttpClientResponse;
 import io.vertx.core.http.HttpClosedException;
 import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.http.HttpVersion;
@@ -300,10 +301,16 @@ class HttpClientLeasesTest extends HttpFixture {
 
     @Test
     void aRedirectToAnotherServerNeedsAHandlerWhoseRequestIsUnderTheLease() {
-        String elsewhere = "/moved?http://127.0.0.1:1/";
+        HttpServer other = get(vertx.createHttpServer()
+                .requestHandler(request -> hold(root, request))
+                .connectionHandler(connection -> connection.exceptionHandler(reset -> {}))
+                .listen(0, "127.0.0.1"));
+        String elsewhere = "/moved?http://127.0.0.1:" + other.actualPort() + "/";
         Throwable refusal = failureOf(call(root, elsewhere, request -> request.setFollowRedirects(true)));
         assertTrue(refusal.getMessage().contains("redirectHandler"), refusal::toString);
         assertEquals(302, get(call(root, elsewhere, request -> request)).status());
+        assertEquals(List.of(), List.copyOf(served));
+        get(other.close());
         Future<Answer> answer = call(
                 root,
                 elsewhere,
