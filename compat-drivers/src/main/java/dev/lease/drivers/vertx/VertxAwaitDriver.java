@@ -15,6 +15,7 @@ final class VertxAwaitDriver extends Driver {
     VertxAwaitDriver() {
         super("Vert.x await", Shape.RESULT);
         lacks("await follows a future that is already running", COLD_START, CHILD_LEASE, TIMEOUT);
+        allowsEmptyResults();
     }
 
     @Override

@@ -16,6 +16,7 @@ final class VertxBlockingDriver extends Driver {
         lacks("a Vert.x future cannot be cancelled", NATIVE_CANCEL);
         lacks("the task runs on Vert.x's worker pool", EXECUTOR);
         lacks("only blockingFutureInterruptibly interrupts", INTERRUPT);
+        allowsEmptyResults();
     }
 
     @Override

@@ -14,6 +14,7 @@ final class VertxBlockingInterruptiblyDriver extends Driver {
         super("Vert.x blockingFutureInterruptibly", Shape.BLOCKING);
         lacks("a Vert.x future cannot be cancelled", NATIVE_CANCEL);
         lacks("the task runs on Vert.x's worker pool", EXECUTOR);
+        allowsEmptyResults();
     }
 
     @Override

@@ -15,6 +15,7 @@ final class VertxDeferDriver extends Driver {
     VertxDeferDriver() {
         super("Vert.x deferFuture", Shape.RESULT);
         lacks("a Vert.x future cannot be cancelled", NATIVE_CANCEL, STOP_SIGNAL);
+        allowsEmptyResults();
     }
 
     @Override

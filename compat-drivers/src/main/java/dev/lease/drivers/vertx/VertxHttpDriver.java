@@ -1,6 +1,7 @@
 package dev.lease.drivers.vertx;
 
 import static dev.lease.tck.Capability.DISCARD;
+import static dev.lease.tck.Capability.NATIVE_CANCEL;
 import static dev.lease.tck.Capability.SAME_PROCESS;
 import static dev.lease.tck.Capability.STOP_SIGNAL;
 import static dev.lease.tck.Capability.TIMEOUT;
@@ -13,6 +14,7 @@ import dev.lease.tck.Probe;
 import dev.lease.vertx.HttpClientLeases;
 import dev.lease.vertx.HttpServerLeases;
 import dev.lease.vertx.VertxLeases;
+import dev.lease.vertx.WebClientLeases;
 import dev.lease.vertx.WebLeases;
 import io.netty.handler.codec.http2.Http2Error;
 import io.vertx.core.DeploymentOptions;
@@ -32,6 +34,7 @@ import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.PoolOptions;
 import io.vertx.core.http.RequestOptions;
 import io.vertx.ext.web.Router;
+import io.vertx.ext.web.client.HttpResponse;
 import java.util.Optional;
 import java.util.function.Function;
 
@@ -64,9 +67,38 @@ abstract class VertxHttpDriver extends Driver {
         }
     }
 
+    static final class WebClientHttp1 extends ThroughWebClient {
+        WebClientHttp1() {
+            super("Vert.x WebClient HTTP/1.1", HttpVersion.HTTP_1_1);
+        }
+    }
+
+    static final class WebClientHttp2 extends ThroughWebClient {
+        WebClientHttp2() {
+            super("Vert.x WebClient HTTP/2", HttpVersion.HTTP_2);
+        }
+    }
+
+    abstract static class ThroughWebClient extends VertxHttpDriver {
+        ThroughWebClient(String name, HttpVersion version) {
+            super(name, version, true);
+            lacks("a WebClient gives out only a future, which cannot be cancelled", NATIVE_CANCEL);
+        }
+
+        @Override
+        Launch call(Future<Integer> listening, Lease lease, Probe probe) {
+            return Loops.onEventLoop(() -> Loops.onCaller(listening)
+                    .compose(port -> WebClientLeases.wrap(lease, Loops.POLICY, client)
+                            .get(port, "127.0.0.1", "/?" + probe.id())
+                            .send())
+                    .expecting(HttpResponseExpectation.SC_OK)
+                    .map(HttpResponse::bodyAsString));
+        }
+    }
+
     private record Server(Future<String> deployment, Future<Integer> port) {}
 
-    private final HttpClient client;
+    final HttpClient client;
     private final boolean routed;
 
     private VertxHttpDriver(String name, HttpVersion version, boolean routed) {
@@ -93,7 +125,7 @@ abstract class VertxHttpDriver extends Driver {
         });
     }
 
-    private Launch call(Future<Integer> listening, Lease lease, Probe probe) {
+    Launch call(Future<Integer> listening, Lease lease, Probe probe) {
         return receiver -> {
             Promise<HttpClientRequest> sent = Promise.promise();
             Function<HttpClientRequest, Future<String>> exchange = request -> {
