@@ -16,6 +16,7 @@ import dev.lease.vertx.EventBusLeases;
 import dev.lease.vertx.HttpClientLeases;
 import dev.lease.vertx.HttpServerLeases;
 import dev.lease.vertx.VertxLeases;
+import dev.lease.vertx.WebClientLeases;
 import dev.lease.vertx.WebLeases;
 import dev.lease.wire.DeadlinePolicy;
 import io.vertx.core.Deployable;
@@ -37,7 +38,11 @@ import io.vertx.core.http.HttpClientResponse;
 import io.vertx.core.http.HttpResponseExpectation;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.RequestOptions;
+import io.vertx.core.http.WebSocket;
+import io.vertx.core.http.WebSocketClient;
 import io.vertx.ext.web.Router;
+import io.vertx.ext.web.client.HttpResponse;
+import io.vertx.ext.web.client.WebClient;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -190,6 +195,40 @@ class VertxRecipesTest {
                         request.send().expecting(HttpResponseExpectation.SC_OK).compose(HttpClientResponse::body));
         // end snippet
         assertCancelReachesTheWork(body);
+    }
+
+    @Test
+    void aWebClientsCancelReachesTheServer() throws Exception {
+        RequestOptions options = listen(vertx.createHttpServer()
+                .requestHandler(
+                        HttpServerLeases.handler(Lease.background(), policy, (own, request) -> fetchQuote(own))));
+        HttpClient client = vertx.createHttpClient();
+        int port = options.getPort();
+        // snippet: vertx-web-client
+        WebClient web = WebClientLeases.wrap(lease, policy, client);
+        Future<HttpResponse<Buffer>> response = web.get(port, HOST, "/quote").send();
+        // end snippet
+        assertCancelReachesTheWork(response);
+        result(client.close());
+    }
+
+    @Test
+    void aWebSocketsWorkEndsWithTheSocket() throws Exception {
+        Lease serverLease = lease;
+        HttpServer server = vertx.createHttpServer();
+        // snippet: vertx-web-socket
+        server.webSocketHandler(socket -> {
+            Lease session = VertxLeases.webSocketLease(serverLease, socket);
+            fetchQuote(session).onSuccess(socket::writeTextMessage);
+        });
+        // end snippet
+        WebSocketClient client = vertx.createWebSocketClient();
+        WebSocket socket = result(client.connect(listen(server).getPort(), HOST, "/"));
+        Lease session = working.get(20, SECONDS);
+        assertTrue(session.isActive());
+        result(socket.close());
+        assertEquals(Reason.CLOSED, result(VertxLeases.done(session)).reason());
+        result(client.close());
     }
 
     @Test
