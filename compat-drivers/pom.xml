@@ -134,6 +134,16 @@
   <build>
     <plugins>
       <plugin>
+        <!-- The suites and the matrix spend much of their time waiting, and each needs the global error hooks to itself. -->
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+          <systemPropertyVariables>
+            <lease.tck.report>${project.build.directory}/lease-tck-report-${surefire.forkNumber}.md</lease.tck.report>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
+      <plugin>
         <!-- The drivers are found on the class path, so the jar only reserves a module name. -->
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
@@ -186,6 +196,62 @@
   </build>
 
   <profiles>
+    <profile>
+      <!-- Runs PIT over two adapters and the SPI, with the TCK as the only test. See docs/writing-an-adapter.md. -->
+      <id>tck-mutation</id>
+      <properties>
+        <mutants.classes>dev.lease.rxjava.*,dev.lease.reactor.*,dev.lease.spi.*</mutants.classes>
+        <mutants.perClass>1000</mutants.perClass>
+      </properties>
+      <dependencies>
+        <!-- PIT mutates only the modules that are direct dependencies. -->
+        <dependency>
+          <groupId>dev.lease</groupId>
+          <artifactId>lease-core</artifactId>
+          <version>${project.version}</version>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-maven</artifactId>
+            <version>1.30.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>org.pitest</groupId>
+                <artifactId>pitest-junit5-plugin</artifactId>
+                <version>1.2.3</version>
+              </dependency>
+            </dependencies>
+            <executions>
+              <execution>
+                <phase>process-test-classes</phase>
+                <goals>
+                  <goal>mutationCoverage</goal>
+                </goals>
+                <configuration>
+                  <crossModule>true</crossModule>
+                  <targetClasses>${mutants.classes}</targetClasses>
+                  <targetTests>dev.lease.drivers.SuitesForMutants</targetTests>
+                  <features>
+                    <feature>+CLASSLIMIT(limit[${mutants.perClass}])</feature>
+                  </features>
+                  <parseSurefireConfig>false</parseSurefireConfig>
+                  <parseSurefireArgLine>false</parseSurefireArgLine>
+                  <jvmArgs>
+                    <arg>-Xmx512m</arg>
+                    <arg>-XX:+UseSerialGC</arg>
+                    <arg>-XX:TieredStopAtLevel=1</arg>
+                  </jvmArgs>
+                  <outputFormats>HTML,CSV</outputFormats>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <!-- Runs the adapters, compiled as they are published, on the oldest version of each runtime that they support. -->
       <id>oldest</id>

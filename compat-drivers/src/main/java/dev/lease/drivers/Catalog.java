@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -38,9 +39,15 @@ final class Catalog {
     private final Map<String, String> missing = new TreeMap<>();
 
     Catalog(ClassLoader loader) {
+        this(loader, name -> true);
+    }
+
+    /** Only of the drivers whose class names are wanted. */
+    Catalog(ClassLoader loader, Predicate<String> wanted) {
         this.loader = loader;
         readClasses();
         classes.keySet().stream()
+                .filter(wanted)
                 .filter(this::isConcreteDriver)
                 .forEach(name -> firstAbsentClass(name)
                         .ifPresentOrElse(absent -> missing.put(name, absent), () -> usable.add(name)));
