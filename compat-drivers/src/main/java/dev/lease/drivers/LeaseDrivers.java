@@ -11,8 +11,9 @@ public final class LeaseDrivers {
     private LeaseDrivers() {}
 
     /**
-     * {@return every driver whose adapter and runtime are on the class path} Those for the JDK are always among them.
-     * The first call prints which drivers it left out, and a class that each of them would need.
+     * {@return every driver whose adapter and runtime are on the class path} Those for the JDK are always among them,
+     * but for the HTTP client's, whose server is Vert.x. The first call prints which drivers it left out, and a class
+     * that each of them would need.
      *
      * <p>Every call returns the same drivers. Their runtimes, some of which listen on the loopback interface, stay up
      * until the JVM exits.
