@@ -64,7 +64,7 @@ final class LimiterDrivers {
                 var unused = asked.whenComplete((permit, left) -> {
                     watching.finish();
                     if (left == null) {
-                        var alsoUnused = holder.outcome.whenComplete(receiver::onOutcome);
+                        var unusedRelay = holder.outcome.whenComplete(receiver::onOutcome);
                     } else {
                         holder.waiterLeft();
                         receiver.onError(left);
