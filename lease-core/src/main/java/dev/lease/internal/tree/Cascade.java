@@ -66,8 +66,8 @@ public final class Cascade<S extends Runnable> {
         }
     }
 
-    /** Runs a step now or soon. What it throws comes out only if it runs now. */
-    public void run(S step) {
+    /** Runs a step now or soon, and returns whether it was now. Only then does what it throws come out. */
+    public boolean run(S step) {
         Link<S> link = new Link<>(step);
         Frames<S> frames = current.get();
         if (frames == null) {
@@ -75,7 +75,7 @@ public final class Cascade<S extends Runnable> {
             current.set(frames);
         } else if (frames.depth >= MAX_DEPTH) {
             frames.add(link);
-            return;
+            return false;
         }
         frames.depth++;
         try {
@@ -89,6 +89,7 @@ public final class Cascade<S extends Runnable> {
                 }
             }
         }
+        return true;
     }
 
     /**

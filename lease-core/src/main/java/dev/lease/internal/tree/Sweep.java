@@ -2,6 +2,7 @@ package dev.lease.internal.tree;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.LeaseErrors;
 import dev.lease.Registration;
 import dev.lease.internal.timer.Repeatable;
 import dev.lease.internal.timer.SecondChance;
@@ -173,7 +174,9 @@ public final class Sweep implements Repeatable {
     private void proceed() {
         try {
             collect();
-            NESTED.run(remainder);
+            if (!NESTED.run(remainder) && harvest.staged > 0) {
+                watchdog.guard(harvest.listeners); // the caller may now wait for a consumer that it takes to be told
+            }
         } catch (VirtualMachineError exhausted) {
             owner = null; // before any call, which could overflow too
             secondChance.take(this);
@@ -232,7 +235,7 @@ public final class Sweep implements Repeatable {
         List<Listener> all = harvest.listeners;
         for (int at = next; at < all.size() && isAt(TELLING); at = Math.max(at + 1, next)) {
             next = at;
-            all.get(at).fire(ending);
+            fire(all.get(at));
         }
         if (!isAt(TELLING)) {
             return;
@@ -249,6 +252,23 @@ public final class Sweep implements Repeatable {
             timer = standIn;
         }
         Watch.cancel(timer);
+    }
+
+    /** A staged listener is used up only once it has returned, so that it is told again if it met a full heap or stack. */
+    private void fire(Listener listener) {
+        Staged staged = listener.staged();
+        if (staged == null) {
+            listener.fire(ending);
+            return;
+        }
+        try {
+            Tracer.runListener(staged, ending.visible());
+        } catch (VirtualMachineError exhausted) {
+            throw exhausted;
+        } catch (Throwable error) {
+            LeaseErrors.report(error);
+        }
+        listener.remove();
     }
 
     /** The part that runs users' code, which may end further leases. */

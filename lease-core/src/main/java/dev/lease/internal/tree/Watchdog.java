@@ -15,7 +15,8 @@ final class Watchdog implements Repeatable {
      * sweep moves. A timer looks at it every PERIOD_NANOS, and hands bindings to the timer's threads, one task each:
      *
      *   - those that found the ending for themselves, once the owner is parked in a listener, or after PATIENCE looks;
-     *   - all, once the owner has been parked in one step for PATIENCE looks, or busy in it for STUCK looks.
+     *   - all, once the owner has been parked in one step for PATIENCE looks, or busy in it for STUCK looks. While
+     *     consumers are being told, the looks of all steps add up, since many slow consumers do the harm of a blocked one.
      *
      * From then on nobody is kept. Looks are counted, not timed, so a pause of the whole JVM is not taken for a block.
      * The monitor guards every field.
@@ -89,8 +90,14 @@ final class Watchdog implements Repeatable {
         Thread owner = sweep.owner();
         boolean parked = isParked(owner) || (owner != null && owner.getState() == Thread.State.BLOCKED);
         long latest = sweep.progress();
-        looksAtStep = latest == progress ? looksAtStep + 1 : 0;
-        looksParked = latest == progress && parked ? looksParked + 1 : 0;
+        boolean still = latest == progress;
+        if (sweep.isTelling()) {
+            looksAtStep += still ? 1 : 0;
+            looksParked += (still && parked) || isParked(owner) ? 1 : 0;
+        } else {
+            looksAtStep = still ? looksAtStep + 1 : 0;
+            looksParked = still && parked ? looksParked + 1 : 0;
+        }
         looksKeeping = keepsNobody() ? 0 : looksKeeping + 1;
         progress = latest;
         boolean stuck = looksParked >= PATIENCE || looksAtStep >= STUCK;
