@@ -76,6 +76,18 @@ class ValuesTest {
     }
 
     @Test
+    void l13_aStayClosedAfterTheOutermostChangesNothingHoweverManyWereOpen(Lease root) {
+        Registration[] stays = new Registration[1000];
+        for (int i = 0; i < stays.length; i++) {
+            stays[i] = root.makeCurrent();
+        }
+        for (Registration stay : stays) {
+            stay.close();
+            assertSame(Lease.background(), Lease.current());
+        }
+    }
+
+    @Test
     void aLeaseWithAValueGivesNoPowerToCancel(Lease root) {
         assertFalse(root.withValue(USER, "x") instanceof CancellableLease);
     }

@@ -80,7 +80,7 @@ public final class Ambient implements Registration {
             throw new IllegalStateException("a lease made current on " + thread + " must be restored on that thread");
         }
         Ambient top = TOP.get();
-        if (closed || (top != this && isAboveAClosedStay())) {
+        if (closed || top == null || (top != this && isAboveAClosedStay())) {
             leaveContexts();
             return false;
         }
