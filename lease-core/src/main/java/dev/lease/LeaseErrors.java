@@ -39,6 +39,7 @@ public final class LeaseErrors {
         }
         try {
             requireNonNull(HANDLER.get()).accept(error);
+            ErrorLog.catchUp();
         } catch (Throwable handlerError) {
             ErrorLog.show(error);
             if (handlerError != error) {

@@ -12,8 +12,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;
@@ -57,6 +59,31 @@ class BadDayTest {
         String shown = ChildJvm.run(scratch, BrokenHandler.class);
         for (String expected : List.of("the original", "the handler's own", Unprintable.class.getName())) {
             assertTrue(shown.contains(expected), shown);
+        }
+    }
+
+    @Test
+    void l9_anErrorIsShownWhenTheHandlerReportsItAgainWithoutEnd() throws Exception {
+        String shown = ChildJvm.run(scratch, CircularHandler.class, "-Xss512k");
+        assertTrue(shown.contains("WARNING") && shown.contains("going round"), shown);
+    }
+
+    @Test
+    void l10_aListenerThatBlocksAfterTheHeapWasFullDelaysNoOtherDeadline() throws Exception {
+        assertTrue(ChildJvm.run(scratch, BlockedAfterFullHeap.class, "-Xmx16m", "-XX:+UseSerialGC")
+                .contains("survived"));
+    }
+
+    @Test
+    void l10_aWaitUnderAGraceNeedsNoTimerThread() throws Exception {
+        assertTrue(ChildJvm.run(scratch, AllThreadsBlocked.class).contains("survived"));
+    }
+
+    private static void blockOn(CountDownLatch latch) {
+        try {
+            latch.await();
+        } catch (InterruptedException e) {
+            throw new AssertionError(e);
         }
     }
 
@@ -120,6 +147,58 @@ class BadDayTest {
                 }
             }
             ballast = null;
+        }
+    }
+
+    static final class BlockedAfterFullHeap {
+        public static void main(String[] args) throws Exception {
+            LeaseErrors.setHandler(error -> {});
+            CountDownLatch second = new CountDownLatch(1);
+            Lease.background().withTimeout(ofMillis(500)).onEnd(ending -> blockOn(second));
+            Lease.background().withTimeout(ofMillis(1200)).onEnd(ending -> second.countDown());
+            FullHeap.fillFor(1000);
+            check(second.await(20, TimeUnit.SECONDS), "the second deadline did not fire");
+            System.out.println("survived");
+        }
+    }
+
+    static final class AllThreadsBlocked {
+        private static final int RUNNERS = 64;
+
+        public static void main(String[] args) throws Exception {
+            CountDownLatch blocked = new CountDownLatch(RUNNERS);
+            for (int i = 0; i < RUNNERS; i++) {
+                LeaseClock.system().schedule(System.nanoTime(), () -> {
+                    blocked.countDown();
+                    blockOn(new CountDownLatch(1));
+                });
+            }
+            blockOn(blocked);
+            for (int depth : new int[] {1, 200}) {
+                CancellableLease request = Lease.background().withCancel();
+                Lease cleanUp = Lease.background().withCancel().linkedTo(request.withGrace(ofMillis(20)));
+                for (int i = 0; i < depth; i++) {
+                    cleanUp = cleanUp.withCancel();
+                }
+                FutureTask<Ending> wait = new FutureTask<>(cleanUp::await);
+                Thread waiter = new Thread(wait);
+                waiter.setDaemon(true);
+                waiter.start();
+                while (LockSupport.getBlocker(waiter) == null) {
+                    LockSupport.parkNanos(1_000_000);
+                }
+                request.cancel();
+                check(wait.get(20, TimeUnit.SECONDS).originatedAt(request), "the wait saw another ending");
+            }
+            System.out.println("survived");
+        }
+    }
+
+    static final class CircularHandler {
+        public static void main(String[] args) {
+            Locale.setDefault(Locale.ROOT);
+            LeaseErrors.setHandler(LeaseErrors::report);
+            LeaseErrors.report(new Exception("going round"));
         }
     }
 

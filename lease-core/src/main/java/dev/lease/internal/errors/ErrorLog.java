@@ -1,10 +1,15 @@
 package dev.lease.internal.errors;
 
 import java.lang.System.Logger.Level;
+import org.jspecify.annotations.Nullable;
 
 /** Shows an error to a person: through the logger, and on standard error when the logger cannot be relied on. */
+@SuppressWarnings("StaticAssignmentOfThrowable") // one is kept to be shown later, never to be thrown
 public final class ErrorLog {
     private static final String HEADING = "Lease has an error that no caller can be told of";
+
+    /** The first error that could not even be printed. Racy: it may be shown twice. */
+    private static volatile @Nullable Throwable unshown;
 
     private ErrorLog() {}
 
@@ -12,15 +17,25 @@ public final class ErrorLog {
     public static void show(Throwable error) {
         boolean logged = false;
         try {
-            if (!(error instanceof VirtualMachineError) || Headroom.exists()) {
+            if (error instanceof VirtualMachineError ? Headroom.exists() : Headroom.existsOnStack()) {
                 System.getLogger("dev.lease").log(Level.WARNING, HEADING, error);
                 logged = !isShuttingDown() && canBePrinted(error);
             }
         } catch (Throwable loggerFailure) {
             print(loggerFailure);
         }
-        if (!logged) {
-            print(error);
+        if (!logged && !print(error) && unshown == null) {
+            unshown = error;
+        }
+    }
+
+    /** Shows an error for which there was no heap or stack, if there is now. */
+    public static void catchUp() {
+        Throwable error = unshown;
+        if (error != null && Headroom.exists()) {
+            unshown = null; // the logger may report an error of its own
+            show(error);
+            unshown = null; // if that failed with room to spare, it always will
         }
     }
 
@@ -45,7 +60,8 @@ public final class ErrorLog {
         }
     }
 
-    private static void print(Throwable error) {
+    /** Returns false if there was no room to try. */
+    private static boolean print(Throwable error) {
         try {
             System.err.println(HEADING);
             if (canBePrinted(error)) {
@@ -53,8 +69,9 @@ public final class ErrorLog {
             } else {
                 System.err.println(error.getClass().getName());
             }
-        } catch (Throwable ignored) {
-            // Nowhere is left to report to, and the remaining listeners must still run.
+            return true;
+        } catch (Throwable failure) {
+            return !(failure instanceof VirtualMachineError);
         }
     }
 }

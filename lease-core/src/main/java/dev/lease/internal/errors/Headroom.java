@@ -12,8 +12,17 @@ public final class Headroom {
 
     /** {@return whether a fair amount of both could be had just now} */
     public static boolean exists() {
+        return exists(BYTES);
+    }
+
+    /** {@return whether a fair amount of stack could be had just now} */
+    static boolean existsOnStack() {
+        return exists(0);
+    }
+
+    private static boolean exists(int bytes) {
         try {
-            return descend(FRAMES, new byte[BYTES]) > 0;
+            return descend(FRAMES, new byte[bytes]) > 0;
         } catch (VirtualMachineError exhausted) {
             return false;
         }

@@ -22,7 +22,7 @@ final class TimerCrew {
      * there are MAX_RUNNERS. Beyond that, tasks wait for a runner to finish.
      *
      * A vacant role goes to the first thread that looks for work. If no thread can be started, that is a runner once it
-     * finishes; the attempt is also repeated by the ThreadStarter, and by the next timer to be armed.
+     * finishes; the attempt is also repeated by the ThreadStarter, by the next timer to be armed, and after a pause.
      *
      * Once a thread has started it allocates nothing, except to start another. A task that found the heap full goes back
      * in the queue, and all runners pause, because each further attempt would cost a full collection.
@@ -85,7 +85,7 @@ final class TimerCrew {
      */
     synchronized long offer(TimerQueue due) {
         tasks.takeAll(due);
-        if (tasks.isEmpty() || runners == MAX_RUNNERS) {
+        if (tasks.isEmpty() || runners >= MAX_RUNNERS) {
             return TimerWheel.NEVER;
         }
         if (runners < runnersAllowed) {
@@ -239,6 +239,7 @@ final class TimerCrew {
             Thread.interrupted(); // one task's interrupt is not the next one's
             if (pause > 0) {
                 LockSupport.parkNanos(this, pause);
+                recruit(); // the full heap may have left the driver's role vacant, and this task may block
             }
             run(timer, task);
         }

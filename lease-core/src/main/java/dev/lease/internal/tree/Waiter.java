@@ -3,7 +3,6 @@ package dev.lease.internal.tree;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Registration;
-import dev.lease.internal.timer.Nanos;
 import dev.lease.internal.timer.SystemClock;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.RejectedExecutionException;
@@ -15,6 +14,9 @@ import org.jspecify.annotations.Nullable;
  * ForkJoinPool} that it does. On the system clock it times itself, and so is punctual whatever the timer is doing.
  */
 final class Waiter implements ForkJoinPool.ManagedBlocker {
+    /** How often, at most, it looks whether a grace has begun. */
+    private static final long BETWEEN_LOOKS = 100_000_000;
+
     private final AbstractLease lease;
     private final @Nullable Node node;
     private final boolean timed;
@@ -71,16 +73,36 @@ final class Waiter implements ForkJoinPool.ManagedBlocker {
     @Override
     public boolean block() throws InterruptedException {
         while (!isReleasable()) {
-            if (timesItself() && node != null && node.hasDeadline) {
-                LockSupport.parkNanos(lease, (timed ? Nanos.earlier(due, node.deadline) : node.deadline) - lease.now());
-            } else if (timesItself() && timed) {
-                LockSupport.parkNanos(lease, due - lease.now());
-            } else {
+            long nap = timesItself() ? napFrom(lease.now()) : Forewarning.NEVER;
+            if (nap == Forewarning.NEVER) {
                 LockSupport.park(lease);
+            } else {
+                LockSupport.parkNanos(lease, nap);
             }
             throwIfInterrupted();
         }
         return true;
+    }
+
+    private long napFrom(long now) {
+        long nap = Math.min(timed ? due - now : Forewarning.NEVER, untilAGraceMayEnd(node, now));
+        return node != null && node.hasDeadline ? Math.min(nap, node.deadline - now) : nap;
+    }
+
+    /** Nothing wakes a waiter when a grace begins. But one that has yet to begin has its whole length before it. */
+    private static long untilAGraceMayEnd(@Nullable Node node, long now) {
+        if (node == null) {
+            return Forewarning.NEVER;
+        }
+        if (node instanceof Anchor anchor) {
+            return Math.min(anchor.graceLeft(now), BETWEEN_LOOKS);
+        }
+        if (node instanceof GraceNode grace) {
+            End above = requireNonNull(grace.parent).resolve();
+            return above == null ? Math.max(grace.grace, BETWEEN_LOOKS) : grace.endOfGrace(above) - now;
+        }
+        long first = untilAGraceMayEnd(node.parent, now);
+        return node instanceof LinkedNode linked ? Math.min(first, untilAGraceMayEnd(linked.other, now)) : first;
     }
 
     private boolean timesItself() {
