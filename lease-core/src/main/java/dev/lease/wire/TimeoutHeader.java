@@ -36,8 +36,9 @@ public enum TimeoutHeader {
     private static final int MAX_LENGTH = 256;
     private static final long MAX_GRPC_AMOUNT = 99_999_999;
 
-    /** A comma that may be inside a number: it groups thousands, or zeros pad what follows it. */
-    private static final Pattern COMMA_IN_NUMBER = Pattern.compile("(?<!\\d)[1-9]\\d{0,2},\\d{3}(?!\\d)|\\d,0\\d");
+    /** A comma that may be inside a number: it groups thousands, zeros pad what follows it, or tenths follow it. */
+    private static final Pattern COMMA_IN_NUMBER =
+            Pattern.compile("(?<!\\d)[1-9]\\d{0,2},\\d{3}(?!\\d)|\\d,0\\d|^\\s*\\d+,[1-9][^\\d,]*$");
 
     /** The letters of {@link #GRPC_UNITS}, finest first. */
     private static final String GRPC_LETTERS = "numSMH";
@@ -125,7 +126,7 @@ public enum TimeoutHeader {
             amount = amount > (Long.MAX_VALUE - digit) / 10 ? Long.MAX_VALUE : amount * 10 + digit;
         }
         if (text.isEmpty()) {
-            throw new MalformedTimeoutException(this, "a value is empty");
+            throw malformed("a value is empty", text);
         }
         if (digits == 0) {
             throw malformed("a value must start with a digit, without a sign or quotes", text);

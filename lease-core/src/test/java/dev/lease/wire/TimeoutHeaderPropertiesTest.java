@@ -142,7 +142,7 @@ class TimeoutHeaderPropertiesTest {
                 return true;
             }
         }
-        return false;
+        return list.strip().matches("[0-9]+,[1-9]");
     }
 
     @Provide

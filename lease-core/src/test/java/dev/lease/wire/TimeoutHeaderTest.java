@@ -94,7 +94,29 @@ class TimeoutHeaderTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"2,500", "30,000", "120,500", "1,000,000", "1,00,000", "1500,00", " 2,500 ", "9000, 2,500"})
+    @ValueSource(strings = {"", "500,", ",500"})
+    void anEmptyValueIsRefusedWithAnExample(String value) {
+        String message = assertThrows(MalformedTimeoutException.class, () -> CONNECT.parse(value))
+                .getMessage();
+        assertTrue(message.endsWith("a value is empty; write for example 30000 for 30 seconds"), message);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "2,5",
+                "0,5",
+                "1500,5",
+                " 2,5S",
+                "2,500",
+                "30,000",
+                "120,500",
+                "1,000,000",
+                "1,00,000",
+                "1500,00",
+                " 2,500 ",
+                "9000, 2,500"
+            })
     void aCommaThatMayBeInsideANumberIsRefused(String value) {
         for (TimeoutHeader header : TimeoutHeader.values()) {
             String message = assertThrows(MalformedTimeoutException.class, () -> header.parse(value))
@@ -106,6 +128,8 @@ class TimeoutHeaderTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             CONNECT | 2, 500         | 2
+            CONNECT | 1500, 5        | 5
+            CONNECT | 900,5,7000     | 5
             CONNECT | 500, 300       | 300
             CONNECT | 5000,250       | 250
             CONNECT | 250,5000       | 250
