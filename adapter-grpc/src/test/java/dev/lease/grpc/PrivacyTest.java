@@ -184,6 +184,23 @@ class PrivacyTest {
     }
 
     @Test
+    void norDoesOneThatIsPassedOnAsItsStatus(Lease root) throws Exception {
+        Metadata.Key<String> hint = Metadata.Key.of("hint", Metadata.ASCII_STRING_MARSHALLER);
+        Metadata trailers = new Metadata();
+        trailers.put(hint, "a secret");
+        CancellableLease lease = root.withCancel("fraud-check");
+        lease.cancel(Status.DATA_LOSS.withDescription("a secret").asException(trailers));
+        Runnable failing = () -> {
+            throw GrpcLeases.toStatus(lease.ending().orElseThrow()).asRuntimeException();
+        };
+        Channel front = relay(failing, GrpcLeases.serverInterceptor(root));
+        StatusRuntimeException error = assertThrows(StatusRuntimeException.class, () -> ask(front));
+
+        assertEquals("CANCELLED: lease ended: CANCELLED", error.getMessage());
+        assertFalse(error.getTrailers().containsKey(hint));
+    }
+
+    @Test
     void theCallsOwnEndingIsNeitherSentNorReportedAsTheStatusInItsCause(CancellableLease root) throws Exception {
         Recorder outer = new Recorder();
         ServerCallHandler<String, String> handler = ServerCalls.asyncUnaryCall((request, responses) -> {
