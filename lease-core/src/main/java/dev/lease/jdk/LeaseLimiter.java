@@ -10,8 +10,11 @@ import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.spi.BlockingResult;
 import dev.lease.spi.Cancellations;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,9 +22,9 @@ import org.jspecify.annotations.Nullable;
  * finish in time.
  *
  * <p>Waiters are served in order of arrival, unless the oldest has waited longer than its lease has left, or has less
- * left than a permit is usually held. Then the newest that has time enough is served. A waiter that is passed over keeps
- * its place until it is served or its lease ends. Waiters without a deadline are never passed over once they are the
- * oldest.
+ * left than a permit is usually held; or, while waiters keep leaving unserved, less than a slow hold takes. Then the
+ * newest that has time enough is served. A waiter that is passed over keeps its place until it is served or its lease
+ * ends. Waiters without a deadline are never passed over once they are the oldest.
  *
  * <p>A limiter has no thread, and takes its time from the {@linkplain Lease#clock() clock} of each lease. It never ends
  * a caller's lease, and a lease's end does not free a permit that has been given: only {@link Permit#close} does. It
@@ -111,7 +114,11 @@ public final class LeaseLimiter {
     /**
      * Asks for a permit without blocking. The future fails with what {@link #acquire} would throw. Cancelling it, or
      * completing it in any other way, gives up the place in the line; if that comes too late, the future has a permit,
-     * which must be closed. As with any future, cancelling a stage that was made from it does not cancel it.
+     * which must be closed.
+     *
+     * <p>A stage that is cancelled or timed out skips its function, which then cannot close the permit. So if stages
+     * were made from this future, and all of them are done when its turn comes, it is cancelled and given no permit.
+     * That cannot help a stage that is cancelled after the grant, so put a timeout on the lease and not on a stage.
      *
      * <p>If it has to wait, the future is completed by the thread that closes a permit or ends the lease, so dependents
      * that block should use an executor. A permit's dependents see the {@link Lease#current()} of this call's thread.
@@ -126,15 +133,16 @@ public final class LeaseLimiter {
         if (takeFree()) {
             return CompletableFuture.completedFuture(new Held(this));
         }
-        AsyncWaiter waiter = new AsyncWaiter(lease);
-        if (waiter.future.binding.start()) {
+        AsyncWaiter future = new AsyncWaiter(lease);
+        Waiter waiter = new Waiter(lease, future::accept);
+        if (future.binding.start()) {
             if (join(waiter)) {
-                waiter.future.binding.onStop(() -> leave(waiter));
+                future.binding.onStop(() -> leave(waiter, false));
             } else {
-                waiter.future.fail(refusal(lease));
+                future.fail(refusal(lease));
             }
         }
-        return waiter.future;
+        return future;
     }
 
     /** {@return how many permits are free at this moment, for monitoring} */
@@ -174,14 +182,15 @@ public final class LeaseLimiter {
 
     private Permit await(Lease lease) throws InterruptedException {
         Trampoline.runPostponed(); // the permit to wait for may be one that this very thread has yet to pass on
-        BlockingWaiter waiter = new BlockingWaiter(lease);
-        if (waiter.result.start() && !join(waiter)) {
-            waiter.result.fail(refusal(lease));
+        BlockingResult<Permit> result = new BlockingResult<>(lease);
+        Waiter waiter = new Waiter(lease, result::succeed);
+        if (result.start() && !join(waiter)) {
+            result.fail(refusal(lease));
         }
         try {
-            return waiter.result.await();
+            return result.await();
         } finally {
-            leave(waiter);
+            leave(waiter, false);
         }
     }
 
@@ -204,9 +213,9 @@ public final class LeaseLimiter {
         return true;
     }
 
-    private void leave(Waiter waiter) {
+    private void leave(Waiter waiter, boolean chosen) {
         synchronized (line) {
-            if (line.remove(waiter) && line.size() == 0) {
+            if (line.remove(waiter, chosen) && line.size() == 0) {
                 free = 0;
             }
         }
@@ -239,7 +248,7 @@ public final class LeaseLimiter {
         synchronized (line) {
             Waiter next = line.choose(oldest.clock, now);
             if (next != null) {
-                leave(next);
+                leave(next, true);
             }
             return next;
         }
@@ -253,44 +262,52 @@ public final class LeaseLimiter {
         }
     }
 
-    private abstract static class Waiter extends WaitingLine.Place<Waiter> {
-        Waiter(Lease lease) {
+    private static final class Waiter extends WaitingLine.Place<Waiter> {
+        private final Predicate<Permit> taker;
+
+        Waiter(Lease lease, Predicate<Permit> taker) {
             super(lease);
+            this.taker = taker;
         }
 
         /** False if the waiter has left, in which case nobody has seen the permit. */
-        abstract boolean accept(Permit permit);
+        boolean accept(Permit permit) {
+            return taker.test(permit);
+        }
     }
 
-    private static final class BlockingWaiter extends Waiter {
-        final BlockingResult<Permit> result;
+    private static final class AsyncWaiter extends BoundFuture<Permit> {
+        private final Lease current = Lease.current();
 
-        BlockingWaiter(Lease lease) {
-            super(lease);
-            result = new BlockingResult<>(lease);
+        /** The caller's stages. It is null while the superclass makes its own. */
+        private final @Nullable Queue<CompletableFuture<?>> stages;
+
+        AsyncWaiter(Lease lease) {
+            super(lease, null);
+            stages = new ConcurrentLinkedQueue<>();
         }
 
         @Override
-        boolean accept(Permit permit) {
-            return result.succeed(permit);
-        }
-    }
-
-    private static final class AsyncWaiter extends Waiter {
-        final BoundFuture<Permit> future;
-        private final Lease current = Lease.current();
-
-        AsyncWaiter(Lease lease) {
-            super(lease);
-            future = BoundFuture.observing(lease);
+        public <U extends @Nullable Object> CompletableFuture<U> newIncompleteFuture() {
+            CompletableFuture<U> stage = new CompletableFuture<>();
+            if (stages != null && !isDone()) {
+                stages.add(stage);
+            }
+            return stage;
         }
 
         /** The closing thread's current lease is another request's, with that request's values. */
-        @Override
         boolean accept(Permit permit) {
             try (Registration stay = current.makeCurrent()) {
-                return future.trySucceed(permit);
+                if (isAbandoned()) {
+                    cancel(false);
+                }
+                return trySucceed(permit);
             }
+        }
+
+        private boolean isAbandoned() {
+            return stages != null && !stages.isEmpty() && stages.stream().allMatch(CompletableFuture::isDone);
         }
     }
 

@@ -19,9 +19,16 @@ final class WaitingLine<P extends WaitingLine.Place<P>> {
     /** How many deviations above the mean a hold is allowed for. It covers 98% of exponentially distributed holds. */
     private static final int MARGIN = 4;
 
+    /** The line is overloaded while its strain is above half of this. */
+    private static final int MAX_STRAIN = 16;
+
     private @Nullable P oldest;
     private @Nullable P newest;
     private int size;
+
+    /** Rises when a waiter leaves unserved, and falls when the last in the line is served. */
+    private int strain;
+
     private long lastHold;
     private double meanHold;
     private double holdDeviation;
@@ -71,7 +78,7 @@ final class WaitingLine<P extends WaitingLine.Place<P>> {
     }
 
     /** False if it is not in the line. */
-    boolean remove(P place) {
+    boolean remove(P place, boolean chosen) {
         P older = place.older;
         P newer = place.newer;
         if (older != null) {
@@ -89,6 +96,11 @@ final class WaitingLine<P extends WaitingLine.Place<P>> {
         place.older = null;
         place.newer = null;
         size--;
+        if (!chosen) {
+            strain = Math.min(strain + 1, MAX_STRAIN);
+        } else if (size == 0) {
+            strain = Math.max(strain - 1, 0);
+        }
         return true;
     }
 
@@ -108,14 +120,20 @@ final class WaitingLine<P extends WaitingLine.Place<P>> {
             return null;
         }
         long left = oldest.timeLeft(clock, now);
+        // Under overload somebody must lose, so it had better be whoever is least likely to finish.
         // The mean remembers one very long hold for a while, which must not upset the order of a healthy line.
-        boolean inTime = now - oldest.since <= left && Math.min(meanHold, (double) lastHold) <= (double) left;
+        double needed = strain > MAX_STRAIN / 2 ? slowHold() : Math.min(meanHold, (double) lastHold);
+        boolean inTime = now - oldest.since <= left && needed <= (double) left;
         return left <= 0 || inTime ? oldest : newestWithTimeEnough(clock, now);
+    }
+
+    private double slowHold() {
+        return meanHold + MARGIN * holdDeviation;
     }
 
     /** If none has enough, the one that has most. */
     private @Nullable P newestWithTimeEnough(LeaseClock clock, long now) {
-        double enough = meanHold + MARGIN * holdDeviation;
+        double enough = slowHold();
         P best = null;
         long most = Long.MIN_VALUE;
         P place = newest;

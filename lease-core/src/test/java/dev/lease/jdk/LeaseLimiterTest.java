@@ -127,6 +127,32 @@ class LeaseLimiterTest {
     }
 
     @Test
+    void aPermitIsNotGivenToAFutureWhoseStagesHaveAllBeenGivenUp(Lease lease) throws Exception {
+        LeaseLimiter one = LeaseLimiter.of(1);
+        Permit held = one.acquire(lease);
+        CompletableFuture<Permit> asked = one.acquireAsync(lease);
+        asked.thenAccept(Permit::close).cancel(false);
+        one.acquireAsync(lease).thenAccept(Permit::close).completeExceptionally(new IllegalStateException("too slow"));
+
+        held.close();
+        assertTrue(asked.isCancelled());
+        assertEquals(1, one.available());
+    }
+
+    @Test
+    void oneStageThatStillWaitsIsEnoughToBeGivenIt(Lease lease) throws Exception {
+        LeaseLimiter one = LeaseLimiter.of(1);
+        Permit held = one.acquire(lease);
+        CompletableFuture<Permit> asked = one.acquireAsync(lease);
+        asked.copy().cancel(false);
+        CompletableFuture<Void> used = asked.thenAccept(Permit::close);
+
+        held.close();
+        assertTrue(used.isDone() && !used.isCompletedExceptionally());
+        assertEquals(1, one.available());
+    }
+
+    @Test
     void aGrantToAWaiterWhoseLeaseHasJustEndedGoesToTheNext(Lease parent) throws Exception {
         Permit held = limiter.acquire(parent);
         CancellableLease leaving = parent.withCancel();

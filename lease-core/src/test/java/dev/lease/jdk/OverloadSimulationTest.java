@@ -28,6 +28,7 @@ class OverloadSimulationTest {
         FIXED(random -> 20),
         UNIFORM(random -> 5 + 30 * random.nextDouble()),
         EXPONENTIAL(random -> 20 * random.nextExponential()),
+        ALL_100(random -> 100),
         ALL_200(random -> 200),
         FROM_100_TO_1000(random -> 100 + 900 * random.nextDouble()),
         SHORT_MEDIUM_OR_LONG(random -> new int[] {50, 200, 1000}[random.nextInt(3)]),
@@ -70,6 +71,30 @@ class OverloadSimulationTest {
                     new Service(work, budgets, true).runInBursts(load, 50).usefulShare();
             assertTrue(useful >= 0.95, useful + " of the capacity was useful at a load of " + load);
         }
+    }
+
+    /** Here 95% is out of any policy's reach, or nearly so. These are the figures in the manual, rounded down. */
+    @ParameterizedTest
+    @CsvSource({
+        "EXPONENTIAL, ALL_100, 0.91",
+        "EXPONENTIAL, SHORT_MEDIUM_OR_LONG, 0.89",
+        "UNIFORM, HALF_TIGHT, 0.79",
+        "EXPONENTIAL, HALF_TIGHT, 0.72"
+    })
+    void budgetsThatSlowWorkOverrunsCostNoMoreThanTheManualSays(Millis work, Millis budgets, double least) {
+        double useful = new Service(work, budgets, true).runLong(1.2).usefulShare();
+        assertTrue(useful >= least, useful + " of the capacity was useful");
+    }
+
+    @Test
+    void theOrderReturnsWhenAnOverloadIsOver() {
+        Service service = new Service(Millis.EXPONENTIAL, Millis.ALL_100, true).run(2);
+        service.run(0.5); // the limiter notices
+        int overtaken = service.overtaken;
+        int waited = service.waited;
+        service.runLong(0.5);
+        assertTrue(service.waited > waited + 100, "too few had to wait");
+        assertEquals(overtaken, service.overtaken);
     }
 
     @ParameterizedTest
@@ -119,13 +144,21 @@ class OverloadSimulationTest {
             return run(load, random::nextExponential);
         }
 
+        Service runLong(double load) {
+            return run(load, random::nextExponential, 30_000);
+        }
+
         Service runInBursts(double load, int size) {
             return run(load, () -> arrived % size == 0 ? size : 0);
         }
 
-        /** The gaps between arrivals have a mean of one. */
         private Service run(double load, DoubleSupplier gaps) {
-            measuredUntil = WARM_UP + nanos(load < 4 ? 3000 : 1000); // a heavy load soon gives enough requests
+            return run(load, gaps, load < 4 ? 3000 : 1000); // a heavy load soon gives enough requests
+        }
+
+        /** The gaps between arrivals have a mean of one. */
+        private Service run(double load, DoubleSupplier gaps, double millis) {
+            measuredUntil = clock.nanoTime() + WARM_UP + nanos(millis);
             while (clock.nanoTime() < measuredUntil) {
                 arrive(++arrived);
                 clock.advance(Duration.ofNanos(nanos(gaps.getAsDouble() * MEAN_WORK_MILLIS / PERMITS / load)));
