@@ -10,10 +10,26 @@ import java.io.IOException;
  */
 final class ErrorPageResponse extends HttpServletResponseWrapper {
     private final int endingStatus;
+    private boolean reached;
 
     ErrorPageResponse(HttpServletResponse response, Refusal refusal) {
         super(response);
         this.endingStatus = refusal.status().value();
+    }
+
+    /** Says that the page has not been denied, so that a redirect from now on is the page's own. */
+    void reached() {
+        reached = true;
+    }
+
+    /** A form login denies the page with a redirect. */
+    @Override
+    public void sendRedirect(String location) throws IOException {
+        if (reached) {
+            super.sendRedirect(location);
+        } else {
+            super.sendError(endingStatus);
+        }
     }
 
     @Override

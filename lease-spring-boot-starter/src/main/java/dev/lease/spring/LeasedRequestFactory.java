@@ -38,7 +38,7 @@ record LeasedRequestFactory(ClientHttpRequestFactory factory, DeadlinePolicy pol
         }
         return factory instanceof JdkClientHttpRequestFactory
                 ? HangingUpResponse.execute(lease, request)
-                : request.execute();
+                : HeaderOnlyResponse.execute(lease, request);
     }
 
     private static class Request extends HttpRequestWrapper implements ClientHttpRequest {

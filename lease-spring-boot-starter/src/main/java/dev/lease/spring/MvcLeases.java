@@ -8,21 +8,30 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.TypeMismatchException;
 import org.springframework.core.MethodParameter;
+import org.springframework.core.Ordered;
 import org.springframework.http.converter.HttpMessageConversionException;
 import org.springframework.web.bind.support.WebDataBinderFactory;
 import org.springframework.web.context.request.NativeWebRequest;
 import org.springframework.web.method.support.HandlerMethodArgumentResolver;
 import org.springframework.web.method.support.ModelAndViewContainer;
 import org.springframework.web.servlet.HandlerExceptionResolver;
+import org.springframework.web.servlet.HandlerInterceptor;
 import org.springframework.web.servlet.ModelAndView;
+import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 import org.springframework.web.servlet.mvc.support.DefaultHandlerExceptionResolver;
+import org.springframework.web.util.WebUtils;
 
 /** Lets a controller take a {@link Lease}, and answers the endings that the application's handlers leave. */
 final class MvcLeases implements WebMvcConfigurer {
     @Override
     public void addArgumentResolvers(List<HandlerMethodArgumentResolver> resolvers) {
         resolvers.add(0, new LeaseParameter());
+    }
+
+    @Override
+    public void addInterceptors(InterceptorRegistry registry) {
+        registry.addInterceptor(new ErrorPageReached()).order(Ordered.LOWEST_PRECEDENCE);
     }
 
     /** MVC's own resolver would answer 400 or 500 for an ending that was met while converting a body or an argument. */
@@ -52,6 +61,17 @@ final class MvcLeases implements WebMvcConfigurer {
             } catch (IOException clientGone) {
                 return null;
             }
+        }
+    }
+
+    private static final class ErrorPageReached implements HandlerInterceptor {
+        @Override
+        public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
+            ErrorPageResponse page = WebUtils.getNativeResponse(response, ErrorPageResponse.class);
+            if (page != null) {
+                page.reached();
+            }
+            return true;
         }
     }
 

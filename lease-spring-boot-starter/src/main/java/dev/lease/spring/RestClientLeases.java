@@ -57,6 +57,10 @@ final class RestClientLeases implements BeanPostProcessor {
         public void customize(RestClient.Builder builder) {
             if (!Wrapping.isAround(builder)) {
                 builder.requestInitializer(this::writeHeader);
+                builder.defaultStatusHandler(
+                        status -> HeaderOnlyResponse.isOwnTimeout(Lease.current(), status), (request, response) -> {
+                            throw HeaderOnlyResponse.timeout(Lease.current());
+                        });
             }
         }
 

@@ -21,6 +21,7 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.web.servlet.FilterRegistrationBean;
+import org.springframework.boot.webmvc.autoconfigure.error.ErrorViewResolver;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
@@ -40,6 +41,7 @@ import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.filter.OncePerRequestFilter;
 import org.springframework.web.servlet.HandlerExceptionResolver;
 import org.springframework.web.servlet.ModelAndView;
+import org.springframework.web.servlet.view.RedirectView;
 
 /** A Spring MVC application with the usual trimmings, whose leases keep time by a manual clock. */
 @Configuration(proxyBeanMethods = false)
@@ -133,6 +135,8 @@ class MvcApp {
                     chain.doFilter(request, response);
                 } else if (denial.equals("sendError")) {
                     response.sendError(401, "Unauthorized");
+                } else if (denial.equals("sendRedirect")) {
+                    response.sendRedirect("/login");
                 } else {
                     response.setStatus(401);
                 }
@@ -182,6 +186,12 @@ class MvcApp {
             response.setStatus(501);
             return new ModelAndView();
         };
+    }
+
+    /** For clients that ask for HTML. */
+    @Bean
+    ErrorViewResolver redirectingErrorPage() {
+        return (request, status, model) -> new ModelAndView(new RedirectView("/sorry"));
     }
 
     @RestController

@@ -25,7 +25,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.server.ResponseStatusException;
 
@@ -124,17 +123,25 @@ class MvcTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"sendError", "setStatus"})
-    void anErrorPageThatNeedsALoginDoesNotDisguiseATimeout(String how) {
+    @CsvSource({"sendError, 401", "setStatus, 401", "sendRedirect, 302"})
+    void anErrorPageThatNeedsALoginDoesNotDisguiseATimeout(String how, int denial) {
         assertEquals(
                 504,
                 app.call(throwing(exception(Reason.TIMED_OUT)), "Deny-Error-Page", how)
                         .status());
         assertEquals(
-                401,
+                denial,
                 app.call(throwing(new ResponseStatusException(HttpStatus.GATEWAY_TIMEOUT)), "Deny-Error-Page", how)
                         .status(),
                 "the application's own errors are as they were");
+    }
+
+    @Test
+    void theErrorPageItselfMayRedirect() {
+        Call call = app.call(throwing(exception(Reason.TIMED_OUT)), "Accept", "text/html");
+        assertEquals(302, call.status());
+        assertTrue(
+                call.response().headers().firstValue("location").orElseThrow().endsWith("/sorry"));
     }
 
     @Test

@@ -64,6 +64,10 @@ final class Peer implements AutoCloseable {
         socket.getOutputStream().write(text.getBytes(UTF_8));
     }
 
+    void hangUp() throws IOException {
+        socket.close();
+    }
+
     void awaitHangUp() throws IOException {
         try {
             assertEquals(-1, in.read());

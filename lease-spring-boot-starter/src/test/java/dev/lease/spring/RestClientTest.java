@@ -19,10 +19,12 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.restclient.RestClientCustomizer;
 import org.springframework.http.MediaType;
@@ -59,15 +61,44 @@ class RestClientTest {
 
     @Test
     void otherFactoriesAndBuildersThatAreOnlyCustomizedSendTheHeader() throws Exception {
-        RestClient.Builder customized = RestClient.builder().requestFactory(new JdkClientHttpRequestFactory(HTTP));
-        app.context.getBeanProvider(RestClientCustomizer.class).forEach(each -> each.customize(customized));
-        for (RestClient.Builder builder : List.of(
-                customized,
-                builder().requestFactory(new HttpComponentsClientHttpRequestFactory()),
-                builder().requestFactory(new ReactorClientHttpRequestFactory()),
-                builder().requestFactory(new SimpleClientHttpRequestFactory()))) {
-            assertSends(app, builder.build(), List.of("grpc-timeout: 10000000u"), TIMED);
+        for (RestClient each : headerOnlyClients()) {
+            assertSends(app, each, List.of("grpc-timeout: 10000000u"), TIMED);
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"504, true, 504", "504, false, 500", "404, true, 500", "200, true, 200"})
+    void withoutAHangUpOnlyThePeers504AfterTheDeadlineIsOurTimeout(int answer, boolean late, int status)
+            throws Exception {
+        for (RestClient each : headerOnlyClients()) {
+            Call call = app.call(lease -> fetch(each), TIMED);
+            peer.accept();
+            if (late) {
+                app.advance(BUDGET);
+            }
+            peer.answer(answer);
+            assertEquals(status, call.status());
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, true, 504", "true, true, 504", "false, false, 500", "true, false, 500"})
+    void withoutAHangUpAConnectionThatBreaksAfterTheDeadlineIsOurTimeout(boolean inTheBody, boolean late, int status)
+            throws Exception {
+        RestClient apache = builder()
+                .requestFactory(new HttpComponentsClientHttpRequestFactory(
+                        HttpClients.custom().disableAutomaticRetries().build()))
+                .build();
+        Call call = app.call(lease -> fetch(apache), TIMED);
+        peer.accept();
+        if (inTheBody) {
+            peer.answerInPart();
+        }
+        if (late) {
+            app.advance(BUDGET);
+        }
+        peer.hangUp();
+        assertEquals(status, call.status());
     }
 
     @Test
@@ -193,6 +224,18 @@ class RestClientTest {
         assertEquals(sent, peer.acceptTimeouts());
         peer.answer(200);
         assertEquals("ok", call.body());
+    }
+
+    private List<RestClient> headerOnlyClients() {
+        RestClient.Builder customized = RestClient.builder().requestFactory(new JdkClientHttpRequestFactory(HTTP));
+        app.context.getBeanProvider(RestClientCustomizer.class).forEach(each -> each.customize(customized));
+        return List.of(
+                customized.build(),
+                builder()
+                        .requestFactory(new HttpComponentsClientHttpRequestFactory())
+                        .build(),
+                builder().requestFactory(new ReactorClientHttpRequestFactory()).build(),
+                builder().requestFactory(new SimpleClientHttpRequestFactory()).build());
     }
 
     private RestClient.Builder builder() {
