@@ -24,7 +24,7 @@ final class Downstreams {
             if (next instanceof BoundSubscriber<?> bound) {
                 return bound;
             }
-            next = operator.scanUnsafe(Scannable.Attr.ACTUAL);
+            next = subscriberOf(operator);
         }
         return null;
     }
@@ -49,7 +49,7 @@ final class Downstreams {
                     || (next instanceof BoundSubscriber<?> outer && !outer.binding.isOpen())) {
                 return Downstream.CANCELLING;
             }
-            next = operator.scanUnsafe(Scannable.Attr.ACTUAL);
+            next = subscriberOf(operator);
         }
         if (next == null
                 || next instanceof BaseSubscriber
@@ -60,5 +60,12 @@ final class Downstreams {
         return subscribedOnDaemon && !(next instanceof CoreSubscriber)
                 ? Downstream.OPERATORS_AFTER_HOP
                 : Downstream.OPERATORS;
+    }
+
+    /** The clean-up that {@code usingWhen} starts on a cancel names a subscriber, but sends it nothing. */
+    private static @Nullable Object subscriberOf(Scannable operator) {
+        return operator.getClass().getName().equals("reactor.core.publisher.FluxUsingWhen$CancelInner")
+                ? null
+                : operator.scanUnsafe(Scannable.Attr.ACTUAL);
     }
 }

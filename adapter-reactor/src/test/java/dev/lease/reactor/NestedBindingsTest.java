@@ -233,4 +233,20 @@ class NestedBindingsTest {
         cancels.forEach(Runnable::run);
         assertEquals(List.of(failure), List.of(errorOf(subscriber).getSuppressed()));
     }
+
+    @ParameterizedTest
+    @EnumSource
+    void aCleanUpAfterTheEndHearsOfItsOwnTimeoutAtOnce(Shape shape, CancellableLease lease, ManualClock clock) {
+        AtomicInteger timeouts = new AtomicInteger();
+        Mono<Object> cleanUp = deferMono(lease.detached(), Duration.ofSeconds(1), own -> Mono.never())
+                .onErrorResume(error -> Mono.fromRunnable(timeouts::incrementAndGet));
+        Flux<Object> work = Flux.merge(
+                Flux.usingWhen(Mono.just("one"), resource -> Flux.never(), resource -> cleanUp),
+                Mono.usingWhen(Mono.just("two"), resource -> Mono.never(), resource -> cleanUp));
+        var subscriber = subscribe(shape.apply(lease, work));
+        lease.cancel();
+        assertEndedBy(lease, subscriber);
+        clock.advance(Duration.ofSeconds(1));
+        assertEquals(2, timeouts.get());
+    }
 }
