@@ -53,6 +53,12 @@ final class Neighbours {
                 && (name.contains("UnsubscribeOn") || name.contains("DisposeOn"));
     }
 
+    /** Whether this belongs to {@code share}, {@code publish} or {@code replay}. */
+    static boolean sharesItsSource(Object operator) {
+        String name = operator.getClass().getName();
+        return name.startsWith("io.reactivex.rxjava3.") && (name.contains("Publish$") || name.contains("Replay$"));
+    }
+
     private static boolean isCancelled(Object operator) {
         return operator instanceof Disposable handle
                 ? handle.isDisposed()

@@ -1,5 +1,6 @@
 package dev.lease.rxjava;
 
+import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Pipeline;
@@ -77,7 +78,17 @@ abstract class Run<T> implements Disposable, Pipeline {
 
     @Override
     public final Downstream downstream() {
+        if (Neighbours.sharesItsSource(consumer()) && hasAnEndingOfItsOwn()) {
+            return Downstream.FINAL; // a caller that has left must not keep the others from hearing of it
+        }
         return Neighbours.downstreamOf(consumer(), terms.isAfterHop(subscriber));
+    }
+
+    /** Whether the ending is this subscription's alone, so that no binding further down can have it. */
+    private boolean hasAnEndingOfItsOwn() {
+        Lease lease = binding.lease();
+        return terms.derives()
+                && lease.ending().filter(ending -> ending.originatedAt(lease)).isPresent();
     }
 
     private void leaseWon(LeaseEndedException ended) {

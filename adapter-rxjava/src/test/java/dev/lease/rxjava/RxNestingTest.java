@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
+import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
@@ -310,6 +311,28 @@ class RxNestingTest {
         assertThrows(LeaseCancelledException.class, () -> RxLeases.await(second, other, discarded::add));
 
         assertEquals(List.of("connection"), discarded);
+    }
+
+    @Test
+    void aCallerThatHasLeftDoesNotDelayTheTimeoutOfSharedWork(Lease root, ManualClock clock) {
+        Duration timeout = Duration.ofSeconds(1);
+        Flowable<Object> flowable = RxLeases.deferFlowable(root, timeout, own -> Flowable.never());
+        Observable<Object> observable = RxLeases.deferObservable(root, timeout, own -> Observable.never());
+        for (Completable shared : List.of(
+                flowable.share().ignoreElements(),
+                flowable.replay(1).refCount().ignoreElements(),
+                observable.share().ignoreElements(),
+                observable.replay(1).refCount().ignoreElements())) {
+            CancellableLease first = root.withCancel();
+            TestObserver<Void> leaving = RxLeases.bind(first, shared).test();
+            TestObserver<Void> staying = RxLeases.bind(root, shared).test();
+
+            first.cancel();
+            clock.advance(timeout);
+
+            leaving.assertError(LeaseCancelledException.class);
+            staying.assertError(DeadlineExceededException.class);
+        }
     }
 
     @Test
