@@ -57,7 +57,7 @@ final class ClientExchange {
     private volatile @Nullable Throwable cancelledFor;
     private volatile @Nullable ClientExchange redirected;
     private volatile boolean tunnel;
-    private volatile boolean discardsRedirects;
+    private volatile boolean forWebClient;
 
     private ClientExchange(Lease lease, DeadlinePolicy policy, HttpClientRequest request, Redirects redirects) {
         this.lease = lease;
@@ -143,9 +143,9 @@ final class ClientExchange {
         tunnel = true;
     }
 
-    /** {@code WebClient} leaves a redirect's body paused for ever. */
-    ClientExchange discardingRedirects() {
-        discardsRedirects = true;
+    /** {@code WebClient} leaves a redirect's body paused for ever, and shows no one else the response. */
+    ClientExchange forWebClient() {
+        forWebClient = true;
         return this;
     }
 
@@ -207,8 +207,8 @@ final class ClientExchange {
         }
         HttpClientResponse answer = result.result();
         answer.exceptionHandler(reported -> {}).end().onComplete(ended -> downloaded(), this::broke);
-        head.complete(answer);
-        if (discardsRedirects && answer.statusCode() / 100 == 3) {
+        head.complete(forWebClient ? answer : LeasedResponse.of(answer));
+        if (forWebClient && answer.statusCode() / 100 == 3) {
             answer.resume();
         }
     }

@@ -18,6 +18,10 @@ import org.jspecify.annotations.Nullable;
  * the connection. The time remaining goes out in the policy's headers, worked out as the request is sent. For
  * a {@code WebClient}, use {@link WebClientLeases}.
  *
+ * <p>A body that breaks off is not passed on as a whole one. If the stream given to {@code request.send} fails, the
+ * exchange is reset and fails with that error. If the response fails while {@code pipeTo} or {@code send} copies it to
+ * another HTTP message, that message is reset, unless it is a server's response that has not begun.
+ *
  * <p>A request that is told to follow redirects follows those to its own scheme, host and port, each under the lease and
  * with the time then left. It fails at any other, unless it has a {@code redirectHandler} of its own to make the next
  * request: Vert.x does not reveal the client's rules for leaving a server.

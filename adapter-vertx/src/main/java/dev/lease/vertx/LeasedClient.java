@@ -62,6 +62,6 @@ final class LeasedClient implements InvocationHandler {
     private Future<HttpClientRequest> request(RequestOptions options) {
         return FutureRun.<HttpClientRequest>observing(lease, late -> {})
                 .start(unused -> ClientExchange.open(lease, policy, client, options)
-                        .map(exchange -> exchange.discardingRedirects().view()));
+                        .map(exchange -> exchange.forWebClient().view()));
     }
 }

@@ -9,6 +9,7 @@ import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpClientRequest;
 import io.vertx.core.http.HttpClientResponse;
 import io.vertx.core.http.StreamResetException;
+import io.vertx.core.streams.ReadStream;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
@@ -52,6 +53,9 @@ final class LeasedRequest implements InvocationHandler {
             case "end" -> body.write(arguments.length == 0 ? null : dataOf(arguments), true);
             case "writeQueueFull" -> body.isFull();
             case "send" -> {
+                if (arguments.length == 1 && method.getParameterTypes()[0] == ReadStream.class) {
+                    yield sendStream((HttpClientRequest) proxy, requireNonNull(arguments[0], "body"));
+                }
                 if (method.isDefault()) {
                     yield InvocationHandler.invokeDefault(proxy, method, arguments);
                 }
@@ -95,6 +99,20 @@ final class LeasedRequest implements InvocationHandler {
         }
         body.headSent();
         return Proxies.forward(proxy, request, method, arguments);
+    }
+
+    /** Vert.x would end the request when the source fails, and the server would take the part for the whole. */
+    @SuppressWarnings("unchecked") // it is the parameter type of send
+    private Future<HttpClientResponse> sendStream(HttpClientRequest proxy, Object source) {
+        if (!proxy.headers().contains("content-length")) {
+            proxy.setChunked(true);
+        }
+        ((ReadStream<Buffer>) source).pipe().endOnFailure(false).to(proxy).onFailure(error -> {
+            if (!body.hasFailed()) { // a server may refuse the rest of an upload, and still be answering
+                exchange.cancel(error);
+            }
+        });
+        return exchange.response();
     }
 
     /** Vert.x paces a form itself, and will do so only on the request's context. */

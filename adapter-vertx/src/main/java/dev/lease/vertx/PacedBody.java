@@ -89,6 +89,10 @@ final class PacedBody {
         return failure == null && (!waiting.isEmpty() || inFlight >= window);
     }
 
+    synchronized boolean hasFailed() {
+        return failure != null;
+    }
+
     synchronized void setWindow(int bytes) {
         window = Math.max(1, bytes);
     }

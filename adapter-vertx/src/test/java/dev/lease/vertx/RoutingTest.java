@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
@@ -116,6 +117,30 @@ class RoutingTest extends HttpFixture {
             goOn(exchange, late);
         }
         assertEquals(List.of(bug), List.copyOf(failures));
+    }
+
+    @Test
+    void aBlockingHandlerThatChecksItsLeaseDoesNothingAfterWaitingForAWorker() {
+        CompletableFuture<Boolean> free = new CompletableFuture<>();
+        vertx.executeBlocking(() -> get(free));
+        Router router = router();
+        router.route()
+                .handler(context -> {
+                    pause(context);
+                    context.next();
+                })
+                .blockingHandler(context -> {
+                    WebLeases.lease(context).ensureActive();
+                    record(context);
+                });
+        listen(router);
+        Future<Answer> answer = call(to("/"));
+        Served exchange = next(served);
+        on(exchange.context(), () -> true); // the task is queued by now
+        clock.advance(SECOND);
+        assertEquals(504, get(answer).status());
+        free.complete(true);
+        get(on(exchange.context(), () -> vertx.executeBlocking(() -> true)));
     }
 
     @Test
