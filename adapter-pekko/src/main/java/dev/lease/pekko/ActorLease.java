@@ -52,6 +52,10 @@ final class ActorLease<T> extends Wrapper<T> {
     static <T> Behavior<T> around(Budget budget, Function<? super Lease, ? extends Behavior<T>> behavior) {
         requireNonNull(behavior, "behavior");
         return Behaviors.setup(context -> {
+            if (CallStack.isDeep()) {
+                throw new IllegalStateException("defer is nested too deeply in this actor. It stays through changes of"
+                        + " behavior, so put it around the first one only");
+            }
             Scope scope = Scope.of(context);
             ActorRef<T> self = context.getSelf();
             scope.started(self);

@@ -11,9 +11,6 @@ import java.util.function.Supplier;
 
 /** The leading arguments of every {@code dropEnded}: which messages carry a lease, and how to read it. */
 record EndedMessages<M>(Class<M> type, Function<? super M, ? extends Lease> leaseOf) {
-    /** About half of what fits in a thread's default stack. */
-    private static final int MOST_FRAMES = 2_500;
-
     EndedMessages {
         requireNonNull(type, "type");
         requireNonNull(leaseOf, "leaseOf");
@@ -40,12 +37,7 @@ record EndedMessages<M>(Class<M> type, Function<? super M, ? extends Lease> leas
     <R> R routeCommand(
             Object command, BiFunction<? super M, ? super Ending, ? extends R> dropped, Supplier<R> handler) {
         return this.<R>route(
-                command, (stale, ending) -> isStackDeep() ? handler.get() : dropped.apply(stale, ending), handler);
-    }
-
-    private static boolean isStackDeep() {
-        return StackWalker.getInstance()
-                .walk(frames -> frames.skip(MOST_FRAMES).findAny().isPresent());
+                command, (stale, ending) -> CallStack.isDeep() ? handler.get() : dropped.apply(stale, ending), handler);
     }
 
     /** Whether the two were made by one place in the code, though perhaps with different captured values. */

@@ -43,7 +43,8 @@ public final class LeaseBehaviors {
      *
      * <p>Inside {@code Behaviors.supervise} each incarnation gets a new lease, which a restart ends, and the
      * parent's end also stops an actor that is backing off. Around it, one lease spans all restarts. Wrap the initial
-     * behavior only: the lease stays through changes of behavior.
+     * behavior only: the lease stays through changes of behavior. An actor that wraps every state fails, after a hundred
+     * or more, with an {@link IllegalStateException}.
      *
      * @param <T> the actor's messages
      * @param parent how long the actor may live; {@link Lease#background()} for no limit

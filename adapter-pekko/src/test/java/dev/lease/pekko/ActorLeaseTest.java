@@ -82,6 +82,23 @@ class ActorLeaseTest {
     }
 
     @Test
+    void aDeferAroundEveryStateFailsTheActorBeforeTheStackOverflows(Lease parent) throws Exception {
+        ActorRef<Job> actor = system.spawn(everyStateLeased(parent));
+
+        for (int i = 0; i < 3_000; i++) {
+            actor.tell(Jobs.STOP);
+        }
+
+        Throwable cause = endingOf(next(leases)).cause().orElseThrow();
+        assertTrue(cause.getMessage().startsWith("defer is nested too deeply"), cause::toString);
+        assertTrue(leases.size() >= 100, () -> "refused after " + leases.size());
+    }
+
+    private Behavior<Job> everyStateLeased(Lease parent) {
+        return leased(parent, Behaviors.receiveMessage(any -> everyStateLeased(parent)));
+    }
+
+    @Test
     void aSetupThatThrowsEndsTheLease(Lease parent) throws Exception {
         system.spawn(leased(parent, Behaviors.setup(Jobs.failing(failure)::run)));
 
