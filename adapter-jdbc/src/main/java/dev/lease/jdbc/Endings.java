@@ -4,6 +4,7 @@ import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.spi.Cancellations;
+import dev.lease.spi.Suppressions;
 import java.sql.SQLException;
 import java.sql.SQLTimeoutException;
 
@@ -14,9 +15,15 @@ final class Endings {
 
     private Endings() {}
 
-    /** Returns a new exception that says what became of the call, and has the ending as its cause. */
-    static SQLException of(Lease ended, String consequence) {
+    /**
+     * Returns a new exception that says what became of the call, and has the ending as its cause. The driver's errors
+     * go with the cause as context: a nursery or a bridge would take a plain suppressed one for a failed clean-up.
+     */
+    static SQLException of(Lease ended, String consequence, Exception... fromDriver) {
         LeaseEndedException cause = Cancellations.exceptionOf(ended);
+        for (Exception error : fromDriver) {
+            Suppressions.addContext(cause, error);
+        }
         String message = consequence + ": " + cause.getMessage();
         return cause instanceof DeadlineExceededException
                 ? new SQLTimeoutException(message, STATE, cause)

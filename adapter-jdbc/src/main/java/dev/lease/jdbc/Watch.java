@@ -114,13 +114,10 @@ final class Watch {
 
     /** Returns the exception for a call that failed once the lease had ended. It keeps what the driver said. */
     SQLException cutOff(String consequence, Exception failure) {
-        SQLException ending = Endings.of(lease, consequence);
-        ending.addSuppressed(failure);
         Exception unsent = cancelFailure;
-        if (unsent != null) {
-            ending.addSuppressed(unsent);
-        }
-        return ending;
+        return unsent == null
+                ? Endings.of(lease, consequence, failure)
+                : Endings.of(lease, consequence, failure, unsent);
     }
 
     private void stop() {

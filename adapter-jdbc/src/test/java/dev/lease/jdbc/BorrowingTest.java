@@ -143,7 +143,7 @@ class BorrowingTest extends PostgresCase {
             Call.awaitACancelSent();
             network.statements.release();
 
-            assertEquals(0, waiter.assertEnded().getSuppressed().length);
+            assertEquals(0, waiter.assertEnded().getCause().getSuppressed().length);
             assertEquals(0, slow.getHikariPoolMXBean().getActiveConnections());
             assertEquals(1, slow.getHikariPoolMXBean().getIdleConnections());
         }

@@ -11,6 +11,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.lease.Ending;
 import dev.lease.spi.InterruptFence;
+import dev.lease.spi.Suppressions;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.sql.Connection;
@@ -97,7 +98,16 @@ class ExecutionTest extends PostgresCase {
         SQLException ending = cutOff(() -> statement.execute(slowQuery));
 
         assertFalse(ending instanceof SQLTimeoutException);
-        assertInstanceOf(PSQLException.class, ending.getSuppressed()[0]);
+        assertInstanceOf(PSQLException.class, ending.getCause().getSuppressed()[0]);
+    }
+
+    /** Nurseries and blocking bridges search a stopped task's exception in this way. */
+    @Test
+    void theDriversErrorDoesNotCountAsAFailureOfItsOwn() throws Exception {
+        SQLException ending = cutOff(() -> statement.execute(slowQuery));
+
+        assertEquals(List.of(), Suppressions.failuresOf(ending));
+        assertEquals(List.of(), Suppressions.failuresOf(ending.getCause()));
     }
 
     @Test

@@ -1,8 +1,10 @@
 package dev.lease.spring;
 
 import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
 import dev.lease.spi.Cancellations;
+import dev.lease.spi.Suppressions;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -62,9 +64,9 @@ final class HeaderOnlyResponse implements ClientHttpResponse {
         if (!hasTimedOut(lease)) {
             return failure;
         }
-        IOException timeout = timeout(lease);
-        timeout.addSuppressed(failure);
-        return timeout;
+        LeaseEndedException ended = Cancellations.exceptionOf(lease);
+        Suppressions.addContext(ended, failure);
+        return HangingUpResponse.failure(ended);
     }
 
     @Override

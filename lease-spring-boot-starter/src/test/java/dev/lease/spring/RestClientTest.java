@@ -12,6 +12,7 @@ import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Reason;
+import dev.lease.spi.Suppressions;
 import dev.lease.spring.App.Call;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,6 +20,7 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -89,7 +91,19 @@ class RestClientTest {
                 .requestFactory(new HttpComponentsClientHttpRequestFactory(
                         HttpClients.custom().disableAutomaticRetries().build()))
                 .build();
-        Call call = app.call(lease -> fetch(apache), TIMED);
+        List<Throwable> besides = new CopyOnWriteArrayList<>();
+        Call call = app.call(
+                lease -> {
+                    try {
+                        return fetch(apache);
+                    } catch (RuntimeException failure) {
+                        for (Throwable link = failure; late && link != null; link = link.getCause()) {
+                            besides.addAll(Suppressions.failuresOf(link));
+                        }
+                        throw failure;
+                    }
+                },
+                TIMED);
         peer.accept();
         if (inTheBody) {
             peer.answerInPart();
@@ -99,6 +113,7 @@ class RestClientTest {
         }
         peer.hangUp();
         assertEquals(status, call.status());
+        assertEquals(List.of(), besides, "a nursery would throw these in place of the timeout");
     }
 
     @Test
