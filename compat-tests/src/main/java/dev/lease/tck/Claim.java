@@ -152,7 +152,9 @@ enum Claim {
                 "if a result may be null or empty, call allowsEmptyResults() in the driver's constructor";
             case ERROR_ARRIVES -> "give the adapter probe::block, and pass every Throwable on to the receiver";
             case THROW_FAILS -> "if the bridge has a work function, call probe.enter(lease) at the top of it";
-            case REFUSAL_FAILS -> "if the bridge takes an executor, let the adapter itself call probe.executor()";
+            case REFUSAL_FAILS ->
+                "if the bridge takes an executor, give it probe.executor(), and keep the adapter and its driver in"
+                        + " separate top-level classes";
             case CANCEL_IS_SILENT, SUBSCRIPTION_FIRST ->
                 "if the consumer is a subscriber, use Launch.subscribing or call receiver.onCancellable";
             case THREAD -> "if the runtime promises a thread, call receiver.expectSignalsOnThisThread() on it";

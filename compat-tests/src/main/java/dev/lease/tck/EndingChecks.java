@@ -44,10 +44,10 @@ final class EndingChecks {
         trial.cancelCaller();
         first.awaitTerminal();
         second.awaitTerminal();
+        Throwable error =
+                first.receiver.error().orElseThrow(() -> trial.violation(Rule.A3_3, "an error", false, null, false));
         trial.expect(
                 "two exceptions that are not the same object",
-                first.receiver.error().isPresent()
-                        && first.receiver.error().orElse(null)
-                                != second.receiver.error().orElse(null));
+                error != second.receiver.error().orElse(null));
     }
 }

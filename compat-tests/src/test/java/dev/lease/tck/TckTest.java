@@ -62,6 +62,19 @@ class TckTest {
     }
 
     @Test
+    void aStreamThatCompletesInPlaceOfFailingIsNotBlamedForSharingAnException() {
+        Driver driver = broken(Shape.STREAM, Fault.COMPLETES_A_CUT_OFF_STREAM);
+        Check twoConsumers = checks(driver, Rule.A3_3)
+                .filter(check -> check.claim() == null)
+                .findFirst()
+                .orElseThrow();
+
+        Violation violation = assertThrows(Violation.class, () -> twoConsumers.run(driver, QUICK_VERDICT));
+
+        assertContains(violation.headline(), "A3.3 could not be checked", "expected an error");
+    }
+
+    @Test
     void aFailedRaceGivesItsSeed() {
         Driver driver = broken(Shape.RESULT, Fault.FORWARDS_A_LATE_OUTCOME);
         Violation violation = assertThrows(
