@@ -29,6 +29,15 @@ final class Jmh {
         return figure(average(method).getPrimaryResult(), "ns");
     }
 
+    Figure slowestFork(String method) {
+        return new Figure(
+                average(method).getBenchmarkResults().stream()
+                        .mapToDouble(fork -> fork.getPrimaryResult().getScore())
+                        .max()
+                        .orElseThrow(),
+                "ns");
+    }
+
     Figure bytes(String method) {
         return figure(
                 Objects.requireNonNull(average(method).getSecondaryResults().get("gc.alloc.rate.norm")), "B");
