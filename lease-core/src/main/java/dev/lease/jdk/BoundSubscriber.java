@@ -37,6 +37,9 @@ class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription, Pipel
     private final AtomicInteger turns = new AtomicInteger(1);
     private volatile Flow.@Nullable Subscription source;
 
+    /** The binding ignores a cancel that comes while the source is being stopped. */
+    private volatile boolean cancelled;
+
     /** Set before the binding starts. */
     private boolean afterHop;
 
@@ -48,8 +51,7 @@ class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription, Pipel
             Consumer<? super T> discard) {
         this.subscriber = requireNonNull(subscriber, "subscriber");
         this.discard = discard;
-        binding =
-                owned == null ? Binding.observing(lease, this::signalError) : Binding.owning(owned, this::signalError);
+        binding = owned == null ? Binding.observing(lease, this::leaseWon) : Binding.owning(owned, this::leaseWon);
     }
 
     /** Gives the subscriber its subscription, and returns whether the source may be subscribed. */
@@ -175,7 +177,14 @@ class BoundSubscriber<T> implements Flow.Subscriber<T>, Flow.Subscription, Pipel
 
     @Override
     public final void cancel() {
+        cancelled = true;
         binding.cancel();
+    }
+
+    private void leaseWon(Throwable ended) {
+        if (!cancelled) {
+            signalError(ended);
+        }
     }
 
     private void passOnDemand() {

@@ -17,11 +17,13 @@ import dev.lease.LeaseClock;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.Registration;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Flow;
@@ -204,7 +206,7 @@ class LeaseFlowsTest {
         lease.cancel();
         IOException diskFull = new IOException("disk full");
         source.subscriber.onError(diskFull);
-        assertSame(diskFull, reported.next());
+        assertSame(diskFull, reported.take());
     }
 
     @Test
@@ -289,5 +291,45 @@ class LeaseFlowsTest {
             assertEquals(before, readings.get());
             assertEquals(List.of("item"), subscriber.items);
         }
+    }
+
+    @Test
+    void aSubscriberThatCancelsWhileTheSourceIsBeingStoppedIsToldNothing(CancellableLease lease) {
+        CompletableFuture<Flow.Subscription> handle = new CompletableFuture<>();
+        CompletableFuture<String> signal = new CompletableFuture<>();
+        Flow.Publisher<String> source = subscriber -> subscriber.onSubscribe(new Flow.Subscription() {
+            @Override
+            public void request(long count) {}
+
+            @Override
+            public void cancel() {
+                CompletableFuture.runAsync(handle.join()::cancel).join();
+            }
+        });
+        LeaseFlows.bind(lease, source).subscribe(new Flow.Subscriber<String>() {
+            @Override
+            public void onSubscribe(Flow.Subscription subscription) {
+                handle.complete(subscription);
+            }
+
+            @Override
+            public void onNext(String item) {
+                signal.complete(item);
+            }
+
+            @Override
+            public void onError(Throwable error) {
+                signal.complete("error");
+            }
+
+            @Override
+            public void onComplete() {
+                signal.complete("completion");
+            }
+        });
+
+        lease.cancel();
+
+        assertEquals("nothing", signal.getNow("nothing"));
     }
 }
