@@ -474,7 +474,12 @@ public final class Binding {
         }
         wait = new CancelWait(this, enclosure, around);
         cancelWait = wait;
-        wait.look();
+        try {
+            wait.run();
+        } catch (VirtualMachineError exhausted) {
+            cancelWait = null; // so that the sweep's next attempt begins it again
+            throw exhausted;
+        }
         return true;
     }
 
@@ -517,13 +522,18 @@ public final class Binding {
     }
 
     private void stopWork() {
+        if (stop == STOP_AT_ONCE) {
+            return;
+        }
+        // Whatever allocates comes before the action is taken, so that a full heap does not lose it.
+        Binding outer = enclosing();
+        if (outer != null) {
+            lateValues().keep(outer);
+        }
+        Binding stoppingBefore = Enclosure.stoppingHere();
         Runnable action = (Runnable) STOP.getAndSet(this, STOP_AT_ONCE);
         if (action != STOP_AT_ONCE) {
-            Binding outer = enclosing();
-            if (outer != null) {
-                lateValues().keep(outer);
-            }
-            enclosure.runStopAction(this, action, pipeline);
+            enclosure.runStopAction(this, stoppingBefore, action, pipeline);
         }
     }
 

@@ -3,6 +3,7 @@ package dev.lease.spi;
 import dev.lease.Ending;
 import dev.lease.LeaseClock;
 import dev.lease.Registration;
+import dev.lease.internal.timer.Repeatable;
 import java.util.Collections;
 import java.util.Map;
 import java.util.WeakHashMap;
@@ -10,7 +11,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Holds back the failure of a binding in a {@link Pipeline} while there are signs that a cancel is on its way to it. */
-final class CancelWait {
+final class CancelWait implements Repeatable {
     /*
      * The signs, strongest first:
      *
@@ -46,10 +47,11 @@ final class CancelWait {
     }
 
     /** Waits while the signs last, and then fails the binding unless it has been cancelled. */
-    void look() {
+    @Override
+    public void run() {
         long patience = Math.min(patience(binding, enclosure, pipeline), giveUpAt - now());
         if (patience > 0) {
-            timer = LeaseClock.system().schedule(now() + patience, this::look);
+            timer = LeaseClock.system().schedule(now() + patience, this);
             if (!binding.hasConsumer()) {
                 stop();
             }

@@ -172,8 +172,8 @@ final class Enclosure extends Staged {
         return found;
     }
 
-    void runStopAction(Binding owner, @Nullable Runnable action, @Nullable Pipeline pipeline) {
-        Binding before = STOPPING.get();
+    void runStopAction(
+            Binding owner, @Nullable Binding before, @Nullable Runnable action, @Nullable Pipeline pipeline) {
         stopper = Thread.currentThread();
         try {
             STOPPING.set(owner);

@@ -11,19 +11,21 @@ import dev.lease.Heap;
 import dev.lease.HookedClock;
 import dev.lease.Lease;
 import dev.lease.Registration;
-import dev.lease.ReportedErrors;
 import dev.lease.Threads;
+import dev.lease.fixtures.ReportedErrors;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** An outer binding whose stop action cancels an inner one, as a runtime's operators between them would. */
 @ExtendWith(ReportedErrors.class)
@@ -200,6 +202,23 @@ class NestedBindingsTest {
         release.countDown();
         assertTrue(canceller.result());
         assertEquals(3, log.size());
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {2, 3})
+    void aWaitForACancelOutlivesAFullHeap(int failingLook) {
+        AtomicInteger looks = new AtomicInteger();
+        Binding binding = Binding.observing(top, ended -> entered.countDown());
+        binding.within(() -> {
+            if (looks.incrementAndGet() == failingLook) {
+                throw new OutOfMemoryError("forced");
+            }
+            return Pipeline.Downstream.CANCELLING;
+        });
+        binding.start();
+        top.cancel();
+        Threads.await(entered);
+        assertTrue(looks.get() > failingLook);
     }
 
     @Test
