@@ -16,6 +16,8 @@
   <properties>
     <!-- The core's races and stack depths are tested on fully compiled code. -->
     <test.jit/>
+    <!-- Local variable tables would take the jar over its limit of 256 KiB. Add `vars` to build one that has them. -->
+    <maven.compiler.debuglevel>source,lines</maven.compiler.debuglevel>
   </properties>
 
   <dependencies>
@@ -43,6 +45,28 @@
             <arg>-XDstringConcat=inline</arg>
           </compilerArgs>
         </configuration>
+      </plugin>
+      <plugin>
+        <!-- Also for that limit: packs the same classes without folders, Maven's descriptor and a trailer for each entry. -->
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <property name="jar" value="${project.build.directory}/${project.build.finalName}.jar"/>
+                <zip destfile="${jar}.packed" level="9" filesonly="true" zip64Mode="never">
+                  <zipfileset src="${jar}" excludes="META-INF/maven/**,**/internal/*/package-info.class"/>
+                </zip>
+                <move file="${jar}.packed" tofile="${jar}"/>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-enforcer-plugin</artifactId>

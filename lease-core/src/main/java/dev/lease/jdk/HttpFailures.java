@@ -5,8 +5,6 @@ import java.net.ConnectException;
 import java.net.ProtocolException;
 import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpTimeoutException;
-import java.util.List;
-import java.util.function.Function;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
@@ -16,17 +14,6 @@ import org.jspecify.annotations.Nullable;
  * throws a new exception with that failure as its cause, and keeps only the types that callers tell apart.
  */
 final class HttpFailures {
-    private record Kind(Class<? extends IOException> type, Function<@Nullable String, IOException> make) {}
-
-    /** Subclasses come before their superclasses. */
-    private static final List<Kind> KINDS = List.of(
-            new Kind(HttpConnectTimeoutException.class, HttpConnectTimeoutException::new),
-            new Kind(HttpTimeoutException.class, HttpTimeoutException::new),
-            new Kind(ConnectException.class, ConnectException::new),
-            new Kind(SSLHandshakeException.class, SSLHandshakeException::new),
-            new Kind(SSLException.class, SSLException::new),
-            new Kind(ProtocolException.class, ProtocolException::new));
-
     private HttpFailures() {}
 
     /** Returns the exception to throw, or throws it if it is one of the two unchecked ones that the client keeps. */
@@ -38,13 +25,24 @@ final class HttpFailures {
         if (failure instanceof SecurityException) {
             throw new SecurityException(message, failure);
         }
-        for (Kind kind : KINDS) {
-            if (kind.type.isInstance(failure)) {
-                IOException same = kind.make.apply(message);
-                same.initCause(failure);
-                return same;
-            }
+        IOException same = likewise(failure, message);
+        same.initCause(failure);
+        return same;
+    }
+
+    /** Subclasses are asked for before their superclasses. */
+    private static IOException likewise(Throwable failure, @Nullable String message) {
+        if (failure instanceof HttpConnectTimeoutException) {
+            return new HttpConnectTimeoutException(message);
+        } else if (failure instanceof HttpTimeoutException) {
+            return new HttpTimeoutException(message);
+        } else if (failure instanceof ConnectException) {
+            return new ConnectException(message);
+        } else if (failure instanceof SSLHandshakeException) {
+            return new SSLHandshakeException(message);
+        } else if (failure instanceof SSLException) {
+            return new SSLException(message);
         }
-        return new IOException(message, failure);
+        return failure instanceof ProtocolException ? new ProtocolException(message) : new IOException(message);
     }
 }
