@@ -248,6 +248,18 @@
               </sources>
             </configuration>
           </execution>
+          <execution>
+            <id>share-fixtures</id>
+            <goals>
+              <goal>add-test-source</goal>
+            </goals>
+            <configuration>
+              <skipAddTestSource>${junit-extension.skip}</skipAddTestSource>
+              <sources>
+                <source>${maven.multiModuleProjectDirectory}/verification/fixtures/java</source>
+              </sources>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
       <plugin>
@@ -289,6 +301,7 @@
           <java>
             <includes>
               <include>src/*/java/**/*.java</include>
+              <include>verification/fixtures/java/**/*.java</include>
             </includes>
             <palantirJavaFormat>
               <version>2.103.0</version>

@@ -12,6 +12,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import io.grpc.CallOptions;
 import io.grpc.Channel;

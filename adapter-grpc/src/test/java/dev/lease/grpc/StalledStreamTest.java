@@ -12,6 +12,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import dev.lease.wire.DeadlinePolicy;
 import io.grpc.CallOptions;

@@ -16,6 +16,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.tck.LeaseExtension;
 import java.lang.ref.WeakReference;
@@ -275,6 +276,6 @@ class BatchTest {
                     throw failure;
                 }));
         assertEquals(List.of("b", "c"), discarded);
-        assertEquals(List.of(failure, failure), reported.take());
+        assertEquals(List.of(failure, failure), reported.takeAll());
     }
 }

@@ -19,6 +19,7 @@ import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseDiagnostics;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.net.InetAddress;

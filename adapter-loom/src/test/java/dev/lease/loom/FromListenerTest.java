@@ -15,6 +15,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.LeaseBlocking;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.tck.LeaseExtension;

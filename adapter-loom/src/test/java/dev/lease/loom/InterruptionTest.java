@@ -16,6 +16,7 @@ import dev.lease.LeaseCancelledException;
 import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.net.InetAddress;
 import java.net.ServerSocket;

@@ -21,6 +21,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
@@ -203,7 +204,7 @@ class LoomLeasesTest {
             task.cancel();
             task.awaitStopped();
         }
-        assertEquals(List.of(unrelated), reported.take());
+        assertEquals(List.of(unrelated), reported.takeAll());
     }
 
     @Test
@@ -215,7 +216,7 @@ class LoomLeasesTest {
         started.pass();
         task.cancel();
         task.awaitStopped();
-        assertEquals(List.of(broken), reported.take());
+        assertEquals(List.of(broken), reported.takeAll());
     }
 
     @Test

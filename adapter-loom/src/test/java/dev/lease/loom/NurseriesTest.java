@@ -19,6 +19,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.util.Arrays;
 import java.util.List;
@@ -117,7 +118,7 @@ class NurseriesTest {
     void aLosersCleanUpFailureIsReported(Lease lease) throws Exception {
         assertNull(Nurseries.firstSuccess(
                 lease, List.of(onceEnded(started, throwing(failure)), after(started, own -> null))));
-        assertEquals(List.of(failure), reported.take());
+        assertEquals(List.of(failure), reported.takeAll());
     }
 
     @Test

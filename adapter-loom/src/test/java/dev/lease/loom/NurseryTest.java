@@ -20,6 +20,7 @@ import dev.lease.Key;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
@@ -177,7 +178,7 @@ class NurseryTest {
         nursery.lease().await();
         nursery.close();
         nursery.close();
-        assertEquals(List.of(failure), reported.take());
+        assertEquals(List.of(failure), reported.takeAll());
     }
 
     @Test

@@ -14,6 +14,7 @@ import dev.lease.Registration;
 import dev.lease.diagnostics.LeaseDiagnostics;
 import dev.lease.diagnostics.LeaseInfo;
 import dev.lease.diagnostics.LeaseObserver;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;

@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
@@ -125,7 +126,7 @@ class PublisherTest {
             }
         });
         List<Throwable> errors = new ArrayList<>();
-        Gate.until(() -> errors.addAll(reported.take()));
+        Gate.until(() -> errors.addAll(reported.takeAll()));
         assertEquals(List.of(broken), errors);
     }
 
@@ -174,7 +175,7 @@ class PublisherTest {
             assertEquals(1, items.iterator().next());
         }
         thread.join().join();
-        assertEquals(List.of(failure), reported.take());
+        assertEquals(List.of(failure), reported.takeAll());
     }
 
     @Test

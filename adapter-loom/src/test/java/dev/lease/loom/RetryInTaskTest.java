@@ -12,6 +12,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import dev.lease.Lease;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.LeaseBlocking;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.jdk.LeaseFutures;

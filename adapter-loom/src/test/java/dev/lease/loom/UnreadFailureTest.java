@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.lease.Lease;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
@@ -31,7 +32,7 @@ class UnreadFailureTest {
         assertEquals(List.of(failure), reportsOnceCollected(() -> {
             RunningTask<?> task = LoomLeases.start(lease, throwing(failure));
             task.awaitStopped();
-            assertEquals(List.of(), reported.take());
+            assertEquals(List.of(), reported.takeAll());
             return task;
         }));
     }
@@ -57,7 +58,7 @@ class UnreadFailureTest {
         release.open();
         task.awaitStopped();
         assertEquals("fallback", task.await());
-        assertEquals(List.of(failure), reported.take());
+        assertEquals(List.of(failure), reported.takeAll());
     }
 
     @Test
@@ -107,7 +108,7 @@ class UnreadFailureTest {
             LoomLeases.start(Lease.background(), throwing(marker)).awaitStopped();
             Gate.until(() -> {
                 System.gc();
-                reports.addAll(reported.take());
+                reports.addAll(reported.takeAll());
                 return reports.remove(marker);
             });
         }

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.Lease;
 import dev.lease.ManualClock;
+import dev.lease.fixtures.ReportedErrors;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Flow;

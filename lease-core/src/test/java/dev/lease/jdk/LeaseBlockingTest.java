@@ -16,6 +16,7 @@ import dev.lease.LeaseCancelledException;
 import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.io.InputStream;
@@ -159,7 +160,7 @@ class LeaseBlockingTest {
         LeaseBlocking.closeOnEnd(lease, () -> closes.addAndGet(100)).remove();
         lease.close();
         assertEquals(1, closes.get());
-        assertSame(failure, reported.next());
+        assertSame(failure, reported.take());
     }
 
     @Test

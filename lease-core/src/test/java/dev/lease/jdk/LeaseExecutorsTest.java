@@ -21,6 +21,7 @@ import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
@@ -206,7 +207,7 @@ class LeaseExecutorsTest {
                     lease.cancel();
                     throw late;
                 })));
-        assertSame(late, reported.next());
+        assertSame(late, reported.take());
     }
 
     @Test

@@ -26,6 +26,7 @@ import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -165,7 +166,7 @@ class LeaseFuturesTest {
 
         assertFailsAs(Reason.CANCELLED, shared);
         assertFailsAs(Reason.CANCELLED, own);
-        assertSame(failure, reported.next());
+        assertSame(failure, reported.take());
     }
 
     @Test
@@ -176,7 +177,7 @@ class LeaseFuturesTest {
         assertFailsAs(Reason.CANCELLED, LeaseFutures.bind(lease, work, value -> {
             throw failure;
         }));
-        assertSame(failure, reported.next());
+        assertSame(failure, reported.take());
     }
 
     @Test
@@ -436,7 +437,7 @@ class LeaseFuturesTest {
         assertThrows(LeaseCancelledException.class, () -> LeaseFutures.await(first, failingAfter(first, ofShared)));
         assertThrows(
                 LeaseCancelledException.class, () -> LeaseFutures.awaitOwned(second, failingAfter(second, ofOwned)));
-        assertSame(ofOwned, reported.next());
+        assertSame(ofOwned, reported.take());
     }
 
     /** A future whose failure loses to the lease by a moment. */
@@ -472,7 +473,7 @@ class LeaseFuturesTest {
                             throw late;
                         },
                         Runnable::run));
-        assertSame(late, reported.next());
+        assertSame(late, reported.take());
     }
 
     @Test

@@ -19,6 +19,7 @@ import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.StallingServer.Connection;
 import dev.lease.tck.LeaseExtension;
 import dev.lease.wire.DeadlinePolicy;

@@ -18,6 +18,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.net.SocketException;
@@ -140,12 +141,12 @@ class LeaseIterableTest {
             source.send(1).subscriber.onError(early);
             stream.close();
         }
-        assertSame(early, reported.next());
+        assertSame(early, reported.take());
 
         var late = new IOException("after the close");
         iterate(lease, source).close();
         source.subscriber.onError(late);
-        assertSame(late, reported.next());
+        assertSame(late, reported.take());
 
         iterate(lease, source).close();
         source.subscriber.onError(new CancellationException());
@@ -279,7 +280,7 @@ class LeaseIterableTest {
             source.send(1).subscriber.onError(reset);
             assertEquals(1, stream.iterator().next());
         }
-        assertSame(reset, reported.next());
+        assertSame(reset, reported.take());
     }
 
     @Test
@@ -304,7 +305,7 @@ class LeaseIterableTest {
         })) {
             source.send(1);
         }
-        assertSame(broken, reported.next());
+        assertSame(broken, reported.take());
     }
 
     @Test

@@ -17,6 +17,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.LeaseProducer.Sink;
 import dev.lease.jdk.Outcomes.Call;
 import dev.lease.tck.LeaseExtension;
@@ -239,7 +240,7 @@ class ProducerRunTest {
                 consumer);
         run.open();
         var unused = LeaseFutures.blocking(lease, run, Runnable::run);
-        assertSame(first, reported.next());
+        assertSame(first, reported.take());
         assertEquals(List.of(second), List.of(first.getSuppressed()));
     }
 
@@ -250,6 +251,6 @@ class ProducerRunTest {
         run.request(-1);
         var failure = new IOException();
         run.finish(failure);
-        assertSame(failure, reported.next());
+        assertSame(failure, reported.take());
     }
 }

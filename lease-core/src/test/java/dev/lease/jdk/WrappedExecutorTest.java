@@ -15,6 +15,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.lease.fixtures.ReportedErrors;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;

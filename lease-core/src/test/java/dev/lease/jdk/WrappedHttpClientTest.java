@@ -13,6 +13,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Lease;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.StallingServer.Connection;
 import dev.lease.tck.LeaseExtension;
 import java.io.FileNotFoundException;

@@ -9,7 +9,7 @@ import static org.junit.jupiter.api.Assertions.fail;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseTask;
-import dev.lease.ReportedErrors;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.util.ArrayList;

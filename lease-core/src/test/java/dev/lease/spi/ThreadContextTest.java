@@ -9,7 +9,7 @@ import dev.lease.Heap;
 import dev.lease.Key;
 import dev.lease.Lease;
 import dev.lease.Registration;
-import dev.lease.ReportedErrors;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;

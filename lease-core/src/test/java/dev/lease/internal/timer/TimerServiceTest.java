@@ -9,8 +9,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
 
 import dev.lease.Registration;
-import dev.lease.ReportedErrors;
 import dev.lease.Threads;
+import dev.lease.fixtures.ReportedErrors;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;

@@ -6,8 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.ReportedErrors;
 import dev.lease.Threads;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.LeaseBlocking;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;

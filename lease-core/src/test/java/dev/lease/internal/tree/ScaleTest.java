@@ -16,7 +16,7 @@ import dev.lease.Key;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
-import dev.lease.ReportedErrors;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.tck.LeaseExtension;
 import java.util.ArrayList;
 import java.util.Collections;
