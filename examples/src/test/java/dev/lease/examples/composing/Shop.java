@@ -11,6 +11,7 @@ import dev.lease.reactor.ReactorLeases;
 import dev.lease.wire.DeadlinePolicy;
 import dev.lease.wire.MalformedTimeoutException;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -66,7 +67,7 @@ public class Shop {
     }
 
     public static void main(String[] args) throws Exception {
-        HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         try (CancellableLease service = Lease.background().withCancel("shop")) {
             server.createContext("/", exchange -> handle(service, exchange));
             server.start();
@@ -78,7 +79,7 @@ public class Shop {
     }
 
     static void ask(HttpServer server, String item, String timeout) throws Exception {
-        URI uri = URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/" + item);
+        URI uri = URI.create("http://localhost:" + server.getAddress().getPort() + "/" + item);
         HttpRequest request =
                 HttpRequest.newBuilder(uri).header("Grpc-Timeout", timeout).build();
         var response = HttpClient.newHttpClient().send(request, HttpResponse.BodyHandlers.ofString());
