@@ -87,8 +87,6 @@ public final class Binding {
     /** Taken by the thread that makes the last move. */
     private @Nullable Consumer<? super LeaseEndedException> onEnded;
 
-    private volatile @Nullable LeaseEndedException prepared;
-
     /** Set before the start, and dropped with the callbacks. */
     private @Nullable Pipeline pipeline;
 
@@ -413,12 +411,6 @@ public final class Binding {
         }
     }
 
-    void prepare() {
-        if (state == ENDING && prepared == null) {
-            prepared = Cancellations.exceptionOf(lease);
-        }
-    }
-
     void fail() {
         if (state != ENDING) {
             return;
@@ -427,10 +419,10 @@ public final class Binding {
         if (awaitsStopAction() || awaitsCancel()) {
             return;
         }
-        prepare();
+        // Made before the last move, so that a full heap leaves that to be tried again.
+        LeaseEndedException ended = explained(Cancellations.exceptionOf(lease));
         if (STATE.compareAndSet(this, ENDING, FAILED)) {
             Consumer<? super LeaseEndedException> consumer = requireNonNull(onEnded);
-            LeaseEndedException ended = explained(requireNonNull(prepared));
             letGo();
             try {
                 stopListening();

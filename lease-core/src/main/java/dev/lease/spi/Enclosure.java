@@ -174,8 +174,8 @@ final class Enclosure extends Staged {
 
     void runStopAction(
             Binding owner, @Nullable Binding before, @Nullable Runnable action, @Nullable Pipeline pipeline) {
-        stopper = Thread.currentThread();
         try {
+            stopper = Thread.currentThread();
             STOPPING.set(owner);
             if (action != null) {
                 Reporting.run(action);
@@ -246,14 +246,6 @@ final class Enclosure extends Staged {
         Binding open = binding;
         if (open != null) {
             open.stop();
-        }
-    }
-
-    @Override
-    public void prepare() {
-        Binding open = binding;
-        if (open != null) {
-            open.prepare();
         }
     }
 

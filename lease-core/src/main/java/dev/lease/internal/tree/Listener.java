@@ -73,10 +73,6 @@ final class Listener extends Entry implements Registration {
     }
 
     void fire(End ending) {
-        Staged staged = staged();
-        if (staged != null) {
-            staged.prepare();
-        }
         Consumer<? super Ending> taken = take();
         if (taken != null) {
             try {

@@ -18,9 +18,6 @@ public abstract class Staged implements Consumer<Ending> {
     /** Stops the work. */
     public abstract void stop();
 
-    /** Makes what {@link #accept} will need, so that a full heap is met before the listener has been used up. */
-    public void prepare() {}
-
     /** {@return whether a consumer is still to be told} */
     public boolean hasConsumer() {
         return false;

@@ -4,8 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.ReportedErrors;
 import dev.lease.Threads;
+import dev.lease.fixtures.ReportedErrors;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Pipeline;
 import java.util.concurrent.CountDownLatch;
