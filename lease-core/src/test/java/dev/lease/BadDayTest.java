@@ -65,7 +65,8 @@ class BadDayTest {
     @Test
     void l9_anErrorIsShownWhenTheHandlerReportsItAgainWithoutEnd() throws Exception {
         String shown = ChildJvm.run(scratch, CircularHandler.class, "-Xss512k");
-        assertTrue(shown.contains("WARNING") && shown.contains("going round"), shown);
+        assertTrue(shown.contains("going round"), shown);
+        assertTrue(shown.contains("WARNING: the logger still works"), shown);
     }
 
     @Test
@@ -199,6 +200,7 @@ class BadDayTest {
             Locale.setDefault(Locale.ROOT);
             LeaseErrors.setHandler(LeaseErrors::report);
             LeaseErrors.report(new Exception("going round"));
+            System.getLogger("application").log(System.Logger.Level.WARNING, "the logger still works");
         }
     }
 
