@@ -155,6 +155,16 @@
         </configuration>
       </plugin>
       <plugin>
+        <!-- Only the entry point is public, and its runtimes do not all fit on one module path. -->
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <configuration>
+          <legacyMode>true</legacyMode>
+          <sourceFileIncludes>
+            <include>dev/lease/drivers/*.java</include>
+          </sourceFileIncludes>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-antrun-plugin</artifactId>
         <version>3.1.0</version>
         <executions>
