@@ -83,9 +83,10 @@ final class ProbeQuery {
 
     /** Tells the work if H2 cancelled it, and takes off the {@code SQLException} that JDBC demands round a failure. */
     Exception translate(SQLException failure) {
-        if (work != null
-                && Stream.concat(Stream.of(failure), Stream.of(failure.getSuppressed()))
-                        .anyMatch(JdbcSQLTimeoutException.class::isInstance)) {
+        Stream<Throwable> fromH2 = failure.getCause() instanceof LeaseEndedException cutOff
+                ? Stream.of(cutOff.getSuppressed())
+                : Stream.of(failure);
+        if (work != null && fromH2.anyMatch(JdbcSQLTimeoutException.class::isInstance)) {
             work.stop();
         }
         if (WORK_FAILED.equals(failure.getSQLState())) {
