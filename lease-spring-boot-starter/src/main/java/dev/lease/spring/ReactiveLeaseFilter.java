@@ -21,6 +21,7 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 import org.springframework.web.util.DisconnectedClientHelper;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
 import reactor.core.scheduler.Schedulers;
@@ -135,9 +136,15 @@ final class ReactiveLeaseFilter implements WebFilter, Ordered {
                 .orElseGet(() -> Mono.error(ended)));
     }
 
+    /**
+     * Completes once the answer is on the wire. Reactor Netty holds a {@code Mono}'s body back until after that, and a
+     * server that is stopping would close the connection first.
+     */
     private static Mono<Void> refuse(ServerHttpResponse response, Refusal refusal) {
+        byte[] body = refusal.body();
         response.setStatusCode(refusal.status());
         response.getHeaders().set(HttpHeaders.CONTENT_TYPE, Refusal.CONTENT_TYPE);
-        return response.writeWith(Mono.just(response.bufferFactory().wrap(refusal.body())));
+        response.getHeaders().setContentLength(body.length);
+        return response.writeWith(Flux.just(response.bufferFactory().wrap(body)).hide());
     }
 }

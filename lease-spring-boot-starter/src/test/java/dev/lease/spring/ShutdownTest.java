@@ -9,10 +9,13 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.Lease;
 import dev.lease.Reason;
 import dev.lease.spring.App.Call;
+import java.time.Duration;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.web.server.context.WebServerGracefulShutdownLifecycle;
 import reactor.core.publisher.Mono;
 
@@ -62,11 +65,18 @@ class ShutdownTest {
         await(closed);
     }
 
-    @Test
-    void aWebFluxRequestThatOverstaysGets503() {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aWebFluxRequestThatOverstaysGets503(boolean eventLoopIsBusy) {
         Call overstaying;
         try (App app = FluxApp.start(NO_DATABASE, "spring.lifecycle.timeout-per-shutdown-phase=10ms")) {
-            overstaying = app.call(lease -> Mono.never());
+            overstaying = app.call(lease -> {
+                if (eventLoopIsBusy) {
+                    lease.await();
+                    Lease.background().sleep(Duration.ofMillis(100)); // a server that does not wait stops meanwhile
+                }
+                return Mono.never();
+            });
             overstaying.lease();
         }
         assertEquals(Reason.SHUTDOWN, overstaying.reason());
