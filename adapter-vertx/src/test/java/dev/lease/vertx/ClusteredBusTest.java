@@ -16,7 +16,6 @@ import io.vertx.core.eventbus.MessageConsumer;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -32,8 +31,10 @@ class ClusteredBusTest extends BusFixture {
         return cluster.join(options());
     }
 
-    @AfterEach
-    void closeCaller() {
+    /** After the fixture's check, since Netty warns of a reply's connection that arrives while its node closes. */
+    @Override
+    void closeVertx() {
+        super.closeVertx();
         get(caller.close());
     }
 

@@ -82,7 +82,7 @@ abstract class VertxFixture {
             }
         } finally {
             Logger.getLogger("").removeHandler(warnings);
-            get(vertx.close());
+            closeVertx();
             LeaseErrors.setHandler(previousHandler);
         }
     }
@@ -96,6 +96,10 @@ abstract class VertxFixture {
 
     Vertx createVertx() {
         return Vertx.vertx(options());
+    }
+
+    void closeVertx() {
+        get(vertx.close());
     }
 
     /** One worker, so that tasks queue. Loading classes on a busy machine must not count as blocking. */
