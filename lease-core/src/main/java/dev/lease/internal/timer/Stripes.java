@@ -6,6 +6,13 @@ public final class Stripes {
     public static final int COUNT =
             Math.min(64, Integer.highestOneBit(8 * Runtime.getRuntime().availableProcessors() - 1));
 
+    /**
+     * The length for an array of stripes, whose last slots stay empty. Every thread reads the array, and a collector tends
+     * to put one of the stripes right behind it, where no padding of that stripe's own can keep its lock off the same cache
+     * line.
+     */
+    public static final int PADDED_COUNT = COUNT + 32;
+
     private Stripes() {}
 
     /** {@return the stripe for the calling thread} Thread ids are sequential, so the threads of a pool spread evenly. */

@@ -27,7 +27,7 @@ final class TimerService {
     private final long origin = System.nanoTime();
     private final long idleNanos;
     private final TimerCrew crew;
-    private final Wheel[] wheels = new Wheel[Stripes.COUNT];
+    private final Wheel[] wheels = new Wheel[Stripes.PADDED_COUNT];
 
     /** The driver's own. */
     private final TimerQueue expired = new TimerQueue();
@@ -43,7 +43,7 @@ final class TimerService {
     TimerService(ThreadFactory threads, long idleNanos) {
         this.idleNanos = idleNanos;
         this.crew = new TimerCrew(threads, idleNanos, this::drive);
-        for (int i = 0; i < wheels.length; i++) {
+        for (int i = 0; i < Stripes.COUNT; i++) {
             wheels[i] = new Wheel(origin);
         }
     }
@@ -123,7 +123,8 @@ final class TimerService {
 
     private long advance(long now) {
         long next = NEVER;
-        for (Wheel wheel : wheels) {
+        for (int i = 0; i < Stripes.COUNT; i++) {
+            Wheel wheel = wheels[i];
             synchronized (wheel) {
                 wheel.advance(origin + now, expired);
                 next = Math.min(next, wheel.nextWork());

@@ -147,7 +147,7 @@ class Watch extends EntryList implements Repeatable {
     private Stripe ownStripe() {
         AtomicReferenceArray<@Nullable Stripe> striped = stripes;
         if (striped == null) {
-            striped = new AtomicReferenceArray<>(Stripes.COUNT);
+            striped = new AtomicReferenceArray<>(Stripes.PADDED_COUNT);
             stripes = striped;
         }
         Stripe stripe = striped.get(Stripes.index());
@@ -191,7 +191,7 @@ class Watch extends EntryList implements Repeatable {
             if (closed || head != null) {
                 return;
             }
-            for (int i = 0; i < striped.length(); i++) {
+            for (int i = 0; i < Stripes.COUNT; i++) {
                 Stripe stripe = striped.get(i);
                 if (stripe != null && !stripe.closeIfEmpty()) {
                     return;
@@ -207,7 +207,7 @@ class Watch extends EntryList implements Repeatable {
     private boolean looksBusy(AtomicReferenceArray<@Nullable Stripe> striped) {
         VarHandle.fullFence();
         boolean busy = head != null;
-        for (int i = 0; i < striped.length() && !busy; i++) {
+        for (int i = 0; i < Stripes.COUNT && !busy; i++) {
             Stripe stripe = striped.get(i);
             busy = stripe != null && stripe.head != null;
         }
@@ -232,7 +232,7 @@ class Watch extends EntryList implements Repeatable {
         disconnect();
         drain(sink);
         AtomicReferenceArray<@Nullable Stripe> striped = stripes;
-        for (int i = 0; striped != null && i < striped.length(); i++) {
+        for (int i = 0; striped != null && i < Stripes.COUNT; i++) {
             Stripe stripe = striped.get(i);
             if (stripe != null) {
                 stripe.close();
@@ -245,7 +245,7 @@ class Watch extends EntryList implements Repeatable {
     final void inspectAll(Consumer<Entry> visitor) {
         inspect(visitor);
         AtomicReferenceArray<@Nullable Stripe> striped = stripes;
-        for (int i = 0; striped != null && i < striped.length(); i++) {
+        for (int i = 0; striped != null && i < Stripes.COUNT; i++) {
             Stripe stripe = striped.get(i);
             if (stripe != null) {
                 stripe.inspect(visitor);
