@@ -48,7 +48,17 @@ public final class LeaseTree {
         }
     }
 
-    private record Visit(Lease lease, @Nullable Row under, boolean mayShow) {}
+    private static final class Visit {
+        final Lease lease;
+        final @Nullable Row under;
+        final boolean mayShow;
+
+        Visit(Lease lease, @Nullable Row under, boolean mayShow) {
+            this.lease = lease;
+            this.under = under;
+            this.mayShow = mayShow;
+        }
+    }
 
     private final List<Row> rows = new ArrayList<>();
     private int size;

@@ -29,7 +29,17 @@ final class CancelWait implements Repeatable {
     private static final long ON_A_GUESS = TimeUnit.MILLISECONDS.toNanos(100);
     private static final long UNTIL_NEXT_LOOK = TimeUnit.MILLISECONDS.toNanos(10);
 
-    private record Notice(long until, boolean forAll, boolean forThoseAfterAHop) {}
+    private static final class Notice {
+        final long until;
+        final boolean forAll;
+        final boolean forThoseAfterAHop;
+
+        Notice(long until, boolean forAll, boolean forThoseAfterAHop) {
+            this.until = until;
+            this.forAll = forAll;
+            this.forThoseAfterAHop = forThoseAfterAHop;
+        }
+    }
 
     private static final Map<Ending, Notice> NOTICES = Collections.synchronizedMap(new WeakHashMap<>());
 

@@ -18,7 +18,15 @@ final class Anchor extends Node {
      */
 
     /** A node above, with no grace between, that is about to be ended by a call. */
-    private record Herald(Node node, @Nullable Herald next) {}
+    private static final class Herald {
+        final Node node;
+        final @Nullable Herald next;
+
+        Herald(Node node, @Nullable Herald next) {
+            this.node = node;
+            this.next = next;
+        }
+    }
 
     private final Node source;
     private volatile @Nullable Herald heralds;

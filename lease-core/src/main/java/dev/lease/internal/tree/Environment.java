@@ -16,11 +16,19 @@ import org.jspecify.annotations.Nullable;
  * the number of distinct keys, logarithmically, and not at all on the depth of the lease.
  */
 public final class Environment {
-    private record Branch(
-            Key<?> key,
-            Object value,
-            @Nullable Branch zero,
-            @Nullable Branch one) {}
+    private static final class Branch {
+        final Key<?> key;
+        final Object value;
+        final @Nullable Branch zero;
+        final @Nullable Branch one;
+
+        Branch(Key<?> key, Object value, @Nullable Branch zero, @Nullable Branch one) {
+            this.key = key;
+            this.value = value;
+            this.zero = zero;
+            this.one = one;
+        }
+    }
 
     /** Thread-locals to set while a lease is current. A later one of the same kind replaces an earlier. */
     record Context(Class<?> kind, Supplier<Registration> entrance) {}
