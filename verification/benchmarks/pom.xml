@@ -66,6 +66,13 @@
       <version>0.5.4</version>
     </dependency>
     <dependency>
+      <!-- That library logs through SLF4J, which would otherwise warn in every fork. -->
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <version>1.7.36</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>
