@@ -126,7 +126,7 @@ public enum TimeoutHeader {
             amount = amount > (Long.MAX_VALUE - digit) / 10 ? Long.MAX_VALUE : amount * 10 + digit;
         }
         if (text.isEmpty()) {
-            throw malformed("a value is empty", text);
+            throw new MalformedTimeoutException(this, "a value is empty");
         }
         if (digits == 0) {
             throw malformed("a value must start with a digit, without a sign or quotes", text);

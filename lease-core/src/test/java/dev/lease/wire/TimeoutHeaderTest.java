@@ -95,10 +95,10 @@ class TimeoutHeaderTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"", "500,", ",500"})
-    void anEmptyValueIsRefusedWithAnExample(String value) {
+    void anEmptyValueIsRefusedInTheReleasedWords(String value) {
         String message = assertThrows(MalformedTimeoutException.class, () -> CONNECT.parse(value))
                 .getMessage();
-        assertTrue(message.endsWith("a value is empty; write for example 30000 for 30 seconds"), message);
+        assertTrue(message.endsWith("a value is empty"), message);
     }
 
     @ParameterizedTest

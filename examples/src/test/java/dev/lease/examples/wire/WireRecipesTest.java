@@ -79,9 +79,7 @@ class WireRecipesTest {
             assertEquals("200 PT0.2S", get(client, uri, "200m"));
             assertEquals("200 PT30S", get(client, uri, "1H"));
             assertEquals("504 no time left", get(client, uri, "0m"));
-            assertEquals(
-                    "400 malformed grpc-timeout header: a value is empty; write for example 200m for 200 milliseconds",
-                    get(client, uri, "1S,"));
+            assertEquals("400 malformed grpc-timeout header: a value is empty", get(client, uri, "1S,"));
         } finally {
             server.stop(0);
         }
