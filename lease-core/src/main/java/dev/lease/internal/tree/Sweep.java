@@ -9,6 +9,7 @@ import dev.lease.internal.timer.SecondChance;
 import dev.lease.internal.timer.SystemClock;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Tells one ending to everyone who is listening for it. */
@@ -43,6 +44,8 @@ public final class Sweep implements Repeatable {
 
     /** How long a timer waits for a thread that has borrowed the sweep. */
     private static final long LOAN_MILLIS = 50;
+
+    private static final long NAP_NANOS = 20_000;
 
     private static final Cascade<Remainder> NESTED = new Cascade<>();
 
@@ -94,7 +97,6 @@ public final class Sweep implements Repeatable {
     }
 
     /** Returns once the bindings under an ending are marked, so that what this thread does next cannot pass them. */
-    @SuppressWarnings("ThreadPriorityCheck") // the owner may need this core, and only runs the library's own code
     static void awaitMarks(End ending) {
         Sweep sweep = unfinished(ending);
         if (sweep == null || sweep.phase >= STOPPING) {
@@ -103,10 +105,16 @@ public final class Sweep implements Repeatable {
         if (sweep.borrow()) {
             sweep.lead(null);
         }
+        // It parks, because virtual threads that only yield can keep a virtual owner off every carrier for good.
+        boolean interrupted = false;
         for (Thread other = sweep.owner;
                 sweep.phase < STOPPING && other != null && other != Thread.currentThread() && !Watchdog.isParked(other);
                 other = sweep.owner) {
-            Thread.yield();
+            interrupted |= Thread.interrupted();
+            LockSupport.parkNanos(sweep, NAP_NANOS);
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
         }
     }
 
