@@ -204,14 +204,17 @@ class HttpClientLeasesTest extends HttpFixture {
                 clientOptions().setHttp2ClearTextUpgrade(true),
                 new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1));
         Duration second = Duration.ofSeconds(1);
+        // On the later requests' context: Vert.x writes to an upgraded connection from the sender's event loop.
         assertEnds(
                 Reason.TIMED_OUT,
-                HttpClientLeases.request(
-                        root.withTimeout(second),
-                        POLICY.withAllowance(second),
-                        client,
-                        to("/unsent"),
-                        HttpClientRequest::send));
+                on(
+                        clientContext,
+                        () -> HttpClientLeases.request(
+                                root.withTimeout(second),
+                                POLICY.withAllowance(second),
+                                client,
+                                to("/unsent"),
+                                HttpClientRequest::send)));
         CancellableLease impatient = root.withCancel();
         request(impatient, to("/hold"));
         HttpServerResponse held = next(served).request().response();
