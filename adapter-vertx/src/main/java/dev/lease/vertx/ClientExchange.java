@@ -207,6 +207,11 @@ final class ClientExchange {
         }
         HttpClientResponse answer = result.result();
         answer.exceptionHandler(reported -> {}).end().onComplete(ended -> downloaded(), this::broke);
+        if (forWebClient && !binding.check() && binding.isStopped()) {
+            // The abort may still be queued behind this response, and a WebClient's result has no binding of its own.
+            head.completeExceptionally(failure());
+            return;
+        }
         head.complete(forWebClient ? answer : LeasedResponse.of(answer));
         if (forWebClient && answer.statusCode() / 100 == 3) {
             answer.resume();
