@@ -8,7 +8,6 @@ import dev.lease.LeaseTask;
 import dev.lease.Registration;
 import dev.lease.internal.errors.Reporting;
 import dev.lease.internal.tree.Staged;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,13 +20,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class InterruptFence implements AutoCloseable {
     /*
-     *     ARMED --> INTERRUPTING --> INTERRUPTED --> CLOSED
-     *       |             |                            ^
-     *       |             +------> ALREADY_SET --------+
-     *       +------------------------------------------+
+     *     ARMED --> INTERRUPTED or ALREADY_SET --> CLOSED
+     *       |                                        ^
+     *       +----------------------------------------+
      *
-     * The listener and close() race to leave ARMED. If the listener wins, close() waits out INTERRUPTING, which lasts
-     * for one call of Thread.interrupt().
+     * The listener and close() race to leave ARMED. The listener holds the lock for its one call of Thread.interrupt(), so
+     * close() waits that out. It is a monitor, because a thread with the flag set cannot park, and virtual threads that
+     * yield instead can keep the interrupter off every carrier.
      *
      * Fences nest. An inner fence may clear a flag that an outer one, whose lease has also ended, found already set. So
      * on closing, a fence that cleared the flag sets it again on behalf of any enclosing fence that has fired.
@@ -38,7 +37,6 @@ public final class InterruptFence implements AutoCloseable {
 
     private enum State {
         ARMED,
-        INTERRUPTING,
         INTERRUPTED,
         ALREADY_SET,
         CLOSED
@@ -48,8 +46,9 @@ public final class InterruptFence implements AutoCloseable {
 
     private final Thread thread = Thread.currentThread();
     private final @Nullable InterruptFence enclosing = INNERMOST.get();
-    private final AtomicReference<State> state = new AtomicReference<>(State.ARMED);
+    private final Object lock = new Object();
     private final Registration registration;
+    private State state = State.ARMED;
 
     private InterruptFence(Lease lease) {
         registration = lease.onEnd(new Interrupter());
@@ -94,16 +93,13 @@ public final class InterruptFence implements AutoCloseable {
     }
 
     void interrupt() {
-        if (state.compareAndSet(State.ARMED, State.INTERRUPTING)) {
-            State outcome = State.ALREADY_SET;
-            try {
+        synchronized (lock) {
+            if (state == State.ARMED) {
                 // A flag that is set is left alone: the block could take it first, and ours would then stay behind.
-                if (!thread.isInterrupted()) {
-                    outcome = State.INTERRUPTED;
+                state = thread.isInterrupted() ? State.ALREADY_SET : State.INTERRUPTED;
+                if (state == State.INTERRUPTED) {
                     thread.interrupt();
                 }
-            } finally {
-                state.set(outcome);
             }
         }
     }
@@ -118,39 +114,30 @@ public final class InterruptFence implements AutoCloseable {
         if (Thread.currentThread() != thread) {
             throw new IllegalStateException("a fence opened on " + thread + " must be closed on that thread");
         }
-        if (state.get() == State.CLOSED) {
-            return;
-        }
         registration.remove();
-        INNERMOST.set(enclosing);
-        if (!state.compareAndSet(State.ARMED, State.CLOSED)) {
-            boolean ours = settled() == State.INTERRUPTED;
-            state.set(State.CLOSED);
-            if (ours) {
-                Thread.interrupted();
-                handOverToEnclosing();
-            }
+        State reached;
+        synchronized (lock) {
+            reached = state;
+            state = State.CLOSED;
+        }
+        if (reached != State.CLOSED) {
+            INNERMOST.set(enclosing);
+        }
+        if (reached == State.INTERRUPTED) {
+            Thread.interrupted();
+            handOverToEnclosing();
         }
     }
 
     private void handOverToEnclosing() {
         for (InterruptFence outer = enclosing; outer != null; outer = outer.enclosing) {
-            State seen = outer.settled();
-            if (seen == State.INTERRUPTED || seen == State.ALREADY_SET) {
-                outer.state.set(State.INTERRUPTED);
-                thread.interrupt();
-                return;
+            synchronized (outer.lock) {
+                if (outer.state == State.INTERRUPTED || outer.state == State.ALREADY_SET) {
+                    outer.state = State.INTERRUPTED;
+                    thread.interrupt();
+                    return;
+                }
             }
         }
-    }
-
-    @SuppressWarnings("ThreadPriorityCheck") // the interrupter may need this core, and parking would return at once
-    private State settled() {
-        State seen = requireNonNull(state.get());
-        while (seen == State.INTERRUPTING) {
-            Thread.yield();
-            seen = requireNonNull(state.get());
-        }
-        return seen;
     }
 }

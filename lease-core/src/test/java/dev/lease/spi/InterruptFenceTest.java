@@ -86,8 +86,9 @@ class InterruptFenceTest {
                 inFlight.countDown();
                 Threads.until(
                         "it is closing",
-                        () -> Stream.of(getStackTrace())
-                                .anyMatch(frame -> frame.getMethodName().equals("settled")));
+                        () -> getState() == State.BLOCKED
+                                && Stream.of(getStackTrace())
+                                        .anyMatch(frame -> frame.getMethodName().equals("close")));
                 super.interrupt();
             }
         };
