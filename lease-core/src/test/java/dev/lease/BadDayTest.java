@@ -76,6 +76,12 @@ class BadDayTest {
     }
 
     @Test
+    void l10_aTaskThatNeedsNoHeapToBlockDoesNotTakeTheLastThread() throws Exception {
+        assertTrue(ChildJvm.run(scratch, BlockedInFullHeap.class, "-Xmx16m", "-XX:+UseSerialGC")
+                .contains("survived"));
+    }
+
+    @Test
     void l10_aWaitUnderAGraceNeedsNoTimerThread() throws Exception {
         assertTrue(ChildJvm.run(scratch, AllThreadsBlocked.class).contains("survived"));
     }
@@ -159,6 +165,23 @@ class BadDayTest {
             Lease.background().withTimeout(ofMillis(1200)).onEnd(ending -> second.countDown());
             FullHeap.fillFor(1000);
             check(second.await(20, TimeUnit.SECONDS), "the second deadline did not fire");
+            System.out.println("survived");
+        }
+    }
+
+    static final class BlockedInFullHeap {
+        public static void main(String[] args) throws Exception {
+            CountDownLatch second = new CountDownLatch(1);
+            Runnable block = () -> {
+                do {
+                    LockSupport.parkNanos(1);
+                } while (second.getCount() > 0 && Thread.currentThread().isDaemon());
+            };
+            block.run(); // links its calls while there is room
+            LeaseClock.system().schedule(System.nanoTime() + 600_000_000, block);
+            LeaseClock.system().schedule(System.nanoTime() + 1_000_000_000, second::countDown);
+            FullHeap.fillFor(900);
+            check(second.await(20, TimeUnit.SECONDS), "the second task did not run");
             System.out.println("survived");
         }
     }

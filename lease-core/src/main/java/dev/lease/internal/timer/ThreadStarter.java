@@ -39,7 +39,10 @@ final class ThreadStarter implements Runnable, Executor {
         failing = false;
     }
 
-    /** Reports the first failure of a series. Returns false if this thread has no room to arrange another attempt. */
+    /**
+     * Reports the first failure of a series, unless it was only a full heap, which has passed. Returns false if this thread
+     * has no room to arrange another attempt.
+     */
     boolean failed(Throwable failure) {
         if (!Headroom.exists()) {
             return false;
@@ -52,11 +55,16 @@ final class ThreadStarter implements Runnable, Executor {
         } catch (Throwable noThreadThereEither) {
             retryPending = false;
         }
-        if (!failing) {
+        if (!failing && !(failure instanceof OutOfMemoryError && isOfHeap(String.valueOf(failure.getMessage())))) {
             failing = true;
             LeaseErrors.report(failure);
         }
         return true;
+    }
+
+    /** The JVM throws the same class when the system refuses it a thread. */
+    private static boolean isOfHeap(String message) {
+        return message.contains("heap") || message.contains("GC overhead");
     }
 
     @Override

@@ -22,7 +22,8 @@ final class TimerCrew {
      * there are MAX_RUNNERS. Beyond that, tasks wait for a runner to finish.
      *
      * A vacant role goes to the first thread that looks for work. If no thread can be started, that is a runner once it
-     * finishes; the attempt is also repeated by the ThreadStarter, by the next timer to be armed, and after a pause.
+     * finishes; the attempt is also repeated by the ThreadStarter, and by the next timer to be armed. In a heap too full
+     * even to arrange that, runners keep trying and begin no task: it might block, with nobody left to keep time.
      *
      * Once a thread has started it allocates nothing, except to start another. A task that found the heap full goes back
      * in the queue, and all runners pause, because each further attempt would cost a full collection.
@@ -108,32 +109,36 @@ final class TimerCrew {
         }
     }
 
-    private void recruit() {
+    /** Fills a vacant role. Returns false if there was too little heap or stack to do anything about it. */
+    private boolean recruit() {
         synchronized (this) {
             if (!driverWanted || driving || starting) {
-                return;
+                return true;
             }
             if (idleCount > 0) {
                 LockSupport.unpark(idle[idleCount - 1]);
-                return;
+                return true;
             }
             if (threads > MAX_RUNNERS || !starter.mayTry()) {
-                return;
+                return true;
             }
             starting = true;
             threads++;
         }
         try {
             starter.start(work);
+            return true;
         } catch (Throwable failure) {
             boolean alone;
             synchronized (this) { // no call comes first: the failure may be a full stack
                 starting = false;
                 alone = --threads == 0;
             }
-            if (!starter.failed(failure) && alone) {
+            boolean arranged = starter.failed(failure);
+            if (!arranged && alone) {
                 throw failure;
             }
+            return arranged;
         }
     }
 
@@ -156,9 +161,6 @@ final class TimerCrew {
                     }
                     if (!running && exitIfUnwanted()) {
                         return;
-                    }
-                    if (running) {
-                        recruit();
                     }
                 } else {
                     return;
@@ -224,6 +226,7 @@ final class TimerCrew {
             Timer timer;
             Runnable task;
             long pause;
+            boolean vacant;
             synchronized (this) {
                 timer = tasks.poll();
                 if (timer == null) {
@@ -235,11 +238,14 @@ final class TimerCrew {
                 timer.action = null;
                 lastPickUp = System.nanoTime();
                 pause = pausedUntil - lastPickUp;
+                vacant = !driving;
             }
             Thread.interrupted(); // one task's interrupt is not the next one's
             if (pause > 0) {
                 LockSupport.parkNanos(this, pause);
-                recruit(); // the full heap may have left the driver's role vacant, and this task may block
+            }
+            while (vacant && !recruit()) {
+                LockSupport.parkNanos(this, PAUSE_NANOS);
             }
             run(timer, task);
         }
