@@ -7,11 +7,9 @@ import dev.lease.internal.trace.OpenLeases;
 import dev.lease.internal.tree.Anatomy;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,59 +46,50 @@ public final class LeaseTree {
         }
     }
 
-    private static final class Visit {
-        final Lease lease;
-        final @Nullable Row under;
-        final boolean mayShow;
-
-        Visit(Lease lease, @Nullable Row under, boolean mayShow) {
-            this.lease = lease;
-            this.under = under;
-            this.mayShow = mayShow;
-        }
-    }
-
     private final List<Row> rows = new ArrayList<>();
     private int size;
     private int listeners;
 
     private LeaseTree(Lease root) {
         Map<Lease, List<Lease>> tracked = OpenLeases.children(root.clock());
-        Set<Lease> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-        ArrayDeque<Visit> pending = new ArrayDeque<>();
-        pending.add(new Visit(Anatomy.inTree(root), null, true));
-        for (Visit visit = pending.poll(); visit != null; visit = pending.poll()) {
-            if (seen.add(visit.lease)) {
-                Visit next = Anatomy.isHidden(visit.lease) ? visit : count(visit);
-                List<Lease> children = new ArrayList<>(tracked.getOrDefault(visit.lease, List.of()));
-                children.addAll(Anatomy.children(visit.lease));
-                for (Lease child : children) {
-                    pending.add(new Visit(child, next.under, next.mayShow));
+        IdentityHashMap<Lease, @Nullable Row> reachedUnder = new IdentityHashMap<>();
+        ArrayDeque<Lease> pending = new ArrayDeque<>();
+        Lease top = Anatomy.inTree(root);
+        reachedUnder.put(top, null);
+        for (Lease lease = top; lease != null; lease = pending.poll()) {
+            Row under = reachedUnder.get(lease);
+            Row row = Anatomy.isHidden(lease) ? under : count(lease, under);
+            List<Lease> children = new ArrayList<>(tracked.getOrDefault(lease, List.of()));
+            children.addAll(Anatomy.children(lease));
+            for (Lease child : children) {
+                if (!reachedUnder.containsKey(child)) {
+                    reachedUnder.put(child, row);
+                    pending.add(child);
                 }
             }
         }
     }
 
-    /** Counts a lease, shows it if there is room, and returns where its children go. */
-    private Visit count(Visit visit) {
-        int own = Anatomy.listeners(visit.lease);
+    /**
+     * Counts a lease, shows it if there is room, and returns where its children go. Room never comes back, so the
+     * descendants of an omitted lease are omitted too.
+     */
+    private Row count(Lease lease, @Nullable Row parent) {
+        int own = Anatomy.listeners(lease);
         size++;
         listeners += own;
-        Row parent = visit.under;
-        if (parent != null && (!visit.mayShow || parent.children.size() == MAX_CHILDREN || rows.size() == MAX_SHOWN)) {
+        if (parent != null && (parent.children.size() == MAX_CHILDREN || rows.size() == MAX_SHOWN)) {
             parent.omitted++;
             parent.omittedListeners += own;
-            return new Visit(visit.lease, parent, false);
+            return parent;
         }
-        String label = visit.lease == Lease.background()
-                ? "(background)"
-                : LeaseInfo.of(visit.lease) + ", " + listenersLabel(own);
+        String label = lease == Lease.background() ? "(background)" : LeaseInfo.of(lease) + ", " + listenersLabel(own);
         Row row = new Row(rows.size(), parent, label);
         rows.add(row);
         if (parent != null) {
             parent.children.add(row);
         }
-        return new Visit(visit.lease, row, true);
+        return row;
     }
 
     private static String listenersLabel(int count) {
