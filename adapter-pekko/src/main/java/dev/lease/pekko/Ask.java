@@ -110,13 +110,9 @@ final class Ask<R> {
         return budget.<R>defer(scope::untilShutdown, this::send, this::discard);
     }
 
-    /** Starts the ask for the calling actor. */
+    /** Starts an ask that has no hook, for the calling actor. */
     <T> void pipe(Pipe<T> pipe, BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
-        if (hook == null) {
-            pipe.<R>start(this::send, outcome);
-        } else {
-            pipe.<R>start(this::send, outcome, hook);
-        }
+        pipe.<R>start(this::send, outcome);
     }
 
     /** Sends the message. Cancelling the result releases the reply reference. */

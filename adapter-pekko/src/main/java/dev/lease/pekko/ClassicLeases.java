@@ -81,30 +81,6 @@ public final class ClassicLeases {
     }
 
     /**
-     * Like {@link #ask(Lease, Duration, ClassicActorSystemProvider, ActorRef, Function)},
-     * with a hook for a reply that comes too late.
-     *
-     * @param parent the caller's lease
-     * @param timeout the child's timeout, which never outlasts the parent's deadline
-     * @param system the actor system
-     * @param target the actor to ask
-     * @param message makes the message, on this thread, from the ask's child lease
-     * @param discard releases a reply that lost to the lease, on any thread
-     * @return the reply, or a failure with the cause in a {@code Status.Failure} or a {@link LeaseEndedException}
-     */
-    public static CompletableFuture<Object> ask(
-            Lease parent,
-            Duration timeout,
-            ClassicActorSystemProvider system,
-            ActorRef target,
-            Function<? super Lease, ?> message,
-            Consumer<Object> discard) {
-        return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.PLAIN)
-                .discarding(discard)
-                .start(Budget.of(parent, timeout));
-    }
-
-    /**
      * Like {@link #ask(Lease, ClassicActorSystemProvider, ActorRef, Function)}, for an actor that answers with a {@code
      * StatusReply}.
      *
@@ -159,30 +135,6 @@ public final class ClassicLeases {
             ActorRef target,
             Function<? super Lease, ?> message) {
         return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
-                .start(Budget.of(parent, timeout));
-    }
-
-    /**
-     * Like {@link #askWithStatus(Lease, Duration, ClassicActorSystemProvider, ActorRef, Function)},
-     * with a hook for a reply that comes too late.
-     *
-     * @param parent the caller's lease
-     * @param timeout the child's timeout, which never outlasts the parent's deadline
-     * @param system the actor system
-     * @param target the actor to ask
-     * @param message makes the message, on this thread, from the ask's child lease
-     * @param discard releases a reply that lost to the lease, on any thread
-     * @return the reply's value, or a failure with the reply's error or a {@link LeaseEndedException}
-     */
-    public static CompletableFuture<Object> askWithStatus(
-            Lease parent,
-            Duration timeout,
-            ClassicActorSystemProvider system,
-            ActorRef target,
-            Function<? super Lease, ?> message,
-            Consumer<Object> discard) {
-        return Ask.classic(SystemScope.of(system), target, message, Ask.Protocol.STATUS)
-                .discarding(discard)
                 .start(Budget.of(parent, timeout));
     }
 

@@ -230,7 +230,8 @@ public final class LeaseBehaviors {
     }
 
     /**
-     * Asks another actor as {@link PekkoLeases#ask} does, and delivers the outcome as {@link #pipeToSelf} does.
+     * Asks another actor as {@link PekkoLeases#ask} does, and delivers the outcome as {@link #pipeToSelf} does. To
+     * release a reply that comes too late, combine those two yourself, and pass each the discard hook.
      *
      * @param <T> the actor's messages
      * @param <M> the other actor's messages
@@ -248,32 +249,6 @@ public final class LeaseBehaviors {
             BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
             BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
         Ask.<M, R>plain(Scope.of(context), target, message).pipe(Pipe.of(Budget.of(parent), context), outcome);
-    }
-
-    /**
-     * Like {@link #ask(Lease, ActorContext, RecipientRef, BiFunction, BiFunction)},
-     * with a hook for a reply that comes too late.
-     *
-     * @param <T> the actor's messages
-     * @param <M> the other actor's messages
-     * @param <R> the reply
-     * @param parent the caller's lease
-     * @param context the calling actor's context
-     * @param target the actor or sharded entity to ask
-     * @param message makes the request, on this thread, from the child lease and the reference to reply to
-     * @param outcome makes the message, in the actor, from the value or else the error
-     * @param discard releases a reply that lost to the lease, on any thread
-     */
-    public static <T, M, R> void ask(
-            Lease parent,
-            ActorContext<T> context,
-            RecipientRef<M> target,
-            BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
-            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome,
-            Consumer<? super R> discard) {
-        Ask.<M, R>plain(Scope.of(context), target, message)
-                .discarding(discard)
-                .pipe(Pipe.of(Budget.of(parent), context), outcome);
     }
 
     /**
@@ -300,34 +275,6 @@ public final class LeaseBehaviors {
     }
 
     /**
-     * Like {@link #ask(Lease, Duration, ActorContext, RecipientRef, BiFunction, BiFunction)},
-     * with a hook for a reply that comes too late.
-     *
-     * @param <T> the actor's messages
-     * @param <M> the other actor's messages
-     * @param <R> the reply
-     * @param parent the caller's lease
-     * @param timeout the child's timeout, which never outlasts the parent's deadline
-     * @param context the calling actor's context
-     * @param target the actor or sharded entity to ask
-     * @param message makes the request, on this thread, from the child lease and the reference to reply to
-     * @param outcome makes the message, in the actor, from the value or else the error
-     * @param discard releases a reply that lost to the lease, on any thread
-     */
-    public static <T, M, R> void ask(
-            Lease parent,
-            Duration timeout,
-            ActorContext<T> context,
-            RecipientRef<M> target,
-            BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
-            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome,
-            Consumer<? super R> discard) {
-        Ask.<M, R>plain(Scope.of(context), target, message)
-                .discarding(discard)
-                .pipe(Pipe.of(Budget.of(parent, timeout), context), outcome);
-    }
-
-    /**
      * Asks another actor as {@link PekkoLeases#askWithStatus} does, and delivers the outcome as {@link #pipeToSelf} does.
      *
      * @param <T> the actor's messages
@@ -346,32 +293,6 @@ public final class LeaseBehaviors {
             BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
             BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
         Ask.<M, R>withStatus(Scope.of(context), target, message).pipe(Pipe.of(Budget.of(parent), context), outcome);
-    }
-
-    /**
-     * Like {@link #askWithStatus(Lease, ActorContext, RecipientRef, BiFunction, BiFunction)},
-     * with a hook for a reply that comes too late.
-     *
-     * @param <T> the actor's messages
-     * @param <M> the other actor's messages
-     * @param <R> the value in a successful reply
-     * @param parent the caller's lease
-     * @param context the calling actor's context
-     * @param target the actor or sharded entity to ask
-     * @param message makes the request, on this thread, from the child lease and the reference to reply to
-     * @param outcome makes the message, in the actor, from the value or else the error
-     * @param discard releases a reply that lost to the lease, on any thread
-     */
-    public static <T, M, R> void askWithStatus(
-            Lease parent,
-            ActorContext<T> context,
-            RecipientRef<M> target,
-            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
-            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome,
-            Consumer<? super R> discard) {
-        Ask.<M, R>withStatus(Scope.of(context), target, message)
-                .discarding(discard)
-                .pipe(Pipe.of(Budget.of(parent), context), outcome);
     }
 
     /**
@@ -395,34 +316,6 @@ public final class LeaseBehaviors {
             BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
             BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome) {
         Ask.<M, R>withStatus(Scope.of(context), target, message)
-                .pipe(Pipe.of(Budget.of(parent, timeout), context), outcome);
-    }
-
-    /**
-     * Like {@link #askWithStatus(Lease, Duration, ActorContext, RecipientRef, BiFunction, BiFunction)},
-     * with a hook for a reply that comes too late.
-     *
-     * @param <T> the actor's messages
-     * @param <M> the other actor's messages
-     * @param <R> the value in a successful reply
-     * @param parent the caller's lease
-     * @param timeout the child's timeout, which never outlasts the parent's deadline
-     * @param context the calling actor's context
-     * @param target the actor or sharded entity to ask
-     * @param message makes the request, on this thread, from the child lease and the reference to reply to
-     * @param outcome makes the message, in the actor, from the value or else the error
-     * @param discard releases a reply that lost to the lease, on any thread
-     */
-    public static <T, M, R> void askWithStatus(
-            Lease parent,
-            Duration timeout,
-            ActorContext<T> context,
-            RecipientRef<M> target,
-            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
-            BiFunction<? super @Nullable R, ? super @Nullable Throwable, ? extends T> outcome,
-            Consumer<? super R> discard) {
-        Ask.<M, R>withStatus(Scope.of(context), target, message)
-                .discarding(discard)
                 .pipe(Pipe.of(Budget.of(parent, timeout), context), outcome);
     }
 

@@ -32,7 +32,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A {@code discard} hook gets each element that has come out of the work when the run is cut off, and is therefore
  * not passed on. It runs in the stream's actor. What the work's own stages still hold, in a buffer or in {@code
- * mapAsync}, is dropped by those stages, which have no hook.
+ * mapAsync}, is dropped by those stages, which have no hook. To bind with a hook, use {@code defer…} and ignore
+ * the child lease.
  */
 public final class LeaseStreams {
 
@@ -79,22 +80,6 @@ public final class LeaseStreams {
     }
 
     /**
-     * {@return a {@link #bind(Lease, Source)} with a hook for an element that comes too late}
-     *
-     * @param <T> the elements
-     * @param <M> the source's materialized value
-     * @param lease how long the source may run
-     * @param source the source
-     * @param discard releases an element that comes out of the source but is not passed on
-     */
-    public static <T, M> Source<T, CompletionStage<M>> bind(
-            Lease lease, Source<T, M> source, Consumer<? super T> discard) {
-        requireNonNull(lease, "lease");
-        requireNonNull(source, "source");
-        return deferSource(lease, child -> source, discard);
-    }
-
-    /**
      * {@return the same flow, cut off at both ends when a lease ends}
      *
      * @param <I> the elements going in
@@ -107,23 +92,6 @@ public final class LeaseStreams {
         requireNonNull(lease, "lease");
         requireNonNull(flow, "flow");
         return deferFlow(lease, child -> flow);
-    }
-
-    /**
-     * {@return a {@link #bind(Lease, Flow)} with a hook for an element that comes too late}
-     *
-     * @param <I> the elements going in
-     * @param <O> the elements coming out
-     * @param <M> the flow's materialized value
-     * @param lease how long the flow may run
-     * @param flow the flow
-     * @param discard releases an element that comes out of the flow but is not passed on
-     */
-    public static <I, O, M> Flow<I, O, CompletionStage<M>> bind(
-            Lease lease, Flow<I, O, M> flow, Consumer<? super O> discard) {
-        requireNonNull(lease, "lease");
-        requireNonNull(flow, "flow");
-        return deferFlow(lease, child -> flow, discard);
     }
 
     /**

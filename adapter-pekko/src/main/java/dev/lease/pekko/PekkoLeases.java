@@ -8,6 +8,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
 import dev.lease.Registration;
+import dev.lease.jdk.LeaseFutures;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
@@ -71,6 +72,10 @@ public final class PekkoLeases {
      * <p>An ask that has been given up goes on listening for its reply, for as long as the setting {@code
      * lease.pekko.discard-window} says, by default a minute. A reply after that goes to dead letters.
      *
+     * <p>To give it a timeout, make this call the work of {@link LeaseFutures#defer(Lease, Duration, Function, Consumer)
+     * LeaseFutures.defer}; in an actor, of {@link LeaseBehaviors#pipeToSelf}. Pass the hook to that call too, since a
+     * reply can also be lost between the two.
+     *
      * @param <M> the actor's messages
      * @param <R> the reply
      * @param parent the caller's lease
@@ -110,32 +115,6 @@ public final class PekkoLeases {
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<R>, ? extends M> message) {
         return Ask.<M, R>plain(Scope.of(system), target, message).start(Budget.of(parent, timeout));
-    }
-
-    /**
-     * Like {@link #ask(Lease, Duration, ClassicActorSystemProvider, RecipientRef, BiFunction)},
-     * with a hook for a reply that comes too late.
-     *
-     * @param <M> the actor's messages
-     * @param <R> the reply
-     * @param parent the caller's lease
-     * @param timeout the child's timeout, which never outlasts the parent's deadline
-     * @param system the actor system
-     * @param target the actor or sharded entity to ask
-     * @param message makes the message, on this thread, from the child lease and the reference to reply to
-     * @param discard releases a reply that lost to the lease, on any thread
-     * @return the reply, or a failure with a {@link LeaseEndedException} if the lease ends first
-     */
-    public static <M, R> CompletableFuture<R> ask(
-            Lease parent,
-            Duration timeout,
-            ClassicActorSystemProvider system,
-            RecipientRef<M> target,
-            BiFunction<? super Lease, ActorRef<R>, ? extends M> message,
-            Consumer<? super R> discard) {
-        return Ask.<M, R>plain(Scope.of(system), target, message)
-                .discarding(discard)
-                .start(Budget.of(parent, timeout));
     }
 
     /**
@@ -202,32 +181,6 @@ public final class PekkoLeases {
             RecipientRef<M> target,
             BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message) {
         return Ask.<M, R>withStatus(Scope.of(system), target, message).start(Budget.of(parent, timeout));
-    }
-
-    /**
-     * Like {@link #askWithStatus(Lease, Duration, ClassicActorSystemProvider, RecipientRef, BiFunction)},
-     * with a hook for a reply that comes too late.
-     *
-     * @param <M> the actor's messages
-     * @param <R> the value in a successful reply
-     * @param parent the caller's lease
-     * @param timeout the child's timeout, which never outlasts the parent's deadline
-     * @param system the actor system
-     * @param target the actor or sharded entity to ask
-     * @param message makes the message, on this thread, from the child lease and the reference to reply to
-     * @param discard releases a reply that lost to the lease, on any thread
-     * @return the reply's value, or a failure with the reply's error or a {@link LeaseEndedException}
-     */
-    public static <M, R> CompletableFuture<R> askWithStatus(
-            Lease parent,
-            Duration timeout,
-            ClassicActorSystemProvider system,
-            RecipientRef<M> target,
-            BiFunction<? super Lease, ActorRef<StatusReply<R>>, ? extends M> message,
-            Consumer<? super R> discard) {
-        return Ask.<M, R>withStatus(Scope.of(system), target, message)
-                .discarding(discard)
-                .start(Budget.of(parent, timeout));
     }
 
     /**

@@ -13,12 +13,15 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
+import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.jdk.LeaseFutures;
 import dev.lease.pekko.AskTest.Question;
 import dev.lease.pekko.Jobs.Job;
 import dev.lease.pekko.TestSystem.Inbox;
 import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -29,6 +32,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.apache.pekko.Done;
 import org.apache.pekko.NotUsed;
 import org.apache.pekko.actor.typed.ActorRef;
@@ -63,25 +67,26 @@ class DiscardTest {
             return Behaviors.same();
         })));
         Consumer<Object> hook = discarded::add;
-        List<CompletableFuture<?>> asks = List.of(
-                PekkoLeases.ask(lease, system, plain.ref(), Question<String>::new, hook),
-                PekkoLeases.ask(lease, SECOND, system, plain.ref(), Question<String>::new, hook),
-                PekkoLeases.askWithStatus(lease, system, status.ref(), Question<StatusReply<String>>::new, hook),
-                PekkoLeases.askWithStatus(
-                        lease, SECOND, system, status.ref(), Question<StatusReply<String>>::new, hook),
-                ClassicLeases.ask(lease, system, classic, child -> "late", hook),
-                ClassicLeases.ask(lease, SECOND, system, classic, child -> "late", hook),
-                ClassicLeases.askWithStatus(lease, system, classic, child -> StatusReply.success("late"), hook),
-                ClassicLeases.askWithStatus(
-                        lease, SECOND, system, classic, child -> StatusReply.success("late"), hook));
+        Function<Lease, CompletableFuture<String>> plainAsk =
+                own -> PekkoLeases.ask(own, system, plain.ref(), Question<String>::new, hook);
+        Function<Lease, CompletableFuture<String>> statusAsk =
+                own -> PekkoLeases.askWithStatus(own, system, status.ref(), Question<StatusReply<String>>::new, hook);
+        List<Function<Lease, ? extends CompletableFuture<?>>> kinds = List.of(
+                plainAsk,
+                statusAsk,
+                own -> ClassicLeases.ask(own, system, classic, child -> "late", hook),
+                own -> ClassicLeases.askWithStatus(own, system, classic, child -> StatusReply.success("late"), hook));
+        List<CompletableFuture<?>> asks = new ArrayList<>();
+        for (var ask : kinds) {
+            asks.add(ask.apply(lease));
+            asks.add(LeaseFutures.<Object>defer(lease, SECOND, ask, hook));
+        }
         BiFunction<String, Throwable, Job> ignored = (value, error) -> Jobs.doing(context -> {});
         Jobs.call(system.spawn(Jobs.runner()), context -> {
-            LeaseBehaviors.ask(lease, context, plain.ref(), Question<String>::new, ignored, hook);
-            LeaseBehaviors.ask(lease, SECOND, context, plain.ref(), Question<String>::new, ignored, hook);
-            LeaseBehaviors.askWithStatus(
-                    lease, context, status.ref(), Question<StatusReply<String>>::new, ignored, hook);
-            LeaseBehaviors.askWithStatus(
-                    lease, SECOND, context, status.ref(), Question<StatusReply<String>>::new, ignored, hook);
+            for (var ask : List.of(plainAsk, statusAsk)) {
+                LeaseBehaviors.pipeToSelf(lease, context, ask, ignored, hook);
+                LeaseBehaviors.pipeToSelf(lease, SECOND, context, ask, ignored, hook);
+            }
             return "asked";
         });
 
@@ -95,6 +100,26 @@ class DiscardTest {
         for (int i = 0; i < 12; i++) {
             assertEquals("late", next(discarded));
         }
+    }
+
+    @Test
+    void aReplyThatRacesATimeoutAroundItsAskIsDeliveredOrDiscardedOnce(Lease lease, ManualClock clock)
+            throws Exception {
+        Inbox<Question<Integer>> target = system.inbox();
+        for (int round = 0; round < 200; round++) {
+            CompletableFuture<Integer> reply = LeaseFutures.<Integer>defer(
+                    lease,
+                    SECOND,
+                    own -> PekkoLeases.ask(own, system, target.ref(), Question<Integer>::new, discarded::add),
+                    discarded::add);
+            var unused = reply.thenAccept(discarded::add);
+
+            target.next().replyTo().tell(round);
+            clock.advance(SECOND);
+
+            assertEquals(round, next(discarded));
+        }
+        assertNull(discarded.poll());
     }
 
     @Test
@@ -140,7 +165,7 @@ class DiscardTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"guard", "bindSource", "bindFlow", "deferSource", "timedSource", "deferFlow", "timedFlow"})
+    @ValueSource(strings = {"guard", "deferSource", "timedSource", "deferFlow", "timedFlow"})
     void theElementThatMeetsTheEndIsDiscarded(String bridge, CancellableLease lease) throws Exception {
         Flow<Integer, Integer, NotUsed> work = Flow.fromFunction(number -> {
             if (number == 3) {
@@ -152,8 +177,6 @@ class DiscardTest {
         Consumer<Integer> hook = discarded::add;
         Source<Integer, ?> bound = switch (bridge) {
             case "guard" -> numbers.via(work).via(LeaseStreams.guard(lease, hook));
-            case "bindSource" -> LeaseStreams.bind(lease, numbers.via(work), hook);
-            case "bindFlow" -> numbers.via(LeaseStreams.bind(lease, work, hook));
             case "deferSource" -> LeaseStreams.deferSource(lease, child -> numbers.via(work), hook);
             case "timedSource" -> LeaseStreams.deferSource(lease, SECOND, child -> numbers.via(work), hook);
             case "deferFlow" -> numbers.via(LeaseStreams.deferFlow(lease, child -> work, hook));
@@ -177,7 +200,8 @@ class DiscardTest {
             AtomicInteger unreleased = new AtomicInteger();
             CountDownLatch running = new CountDownLatch(round);
             Source<Integer, NotUsed> opening = Source.repeat(0).map(zero -> unreleased.incrementAndGet());
-            CompletionStage<Done> run = LeaseStreams.bind(lease, opening, element -> unreleased.decrementAndGet())
+            CompletionStage<Done> run = LeaseStreams.deferSource(
+                            lease, child -> opening, element -> unreleased.decrementAndGet())
                     .runForeach(
                             element -> {
                                 unreleased.decrementAndGet();

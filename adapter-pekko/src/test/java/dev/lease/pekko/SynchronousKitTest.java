@@ -154,12 +154,12 @@ class SynchronousKitTest {
         List<String> discarded = new ArrayList<>();
         BehaviorTestKit<String> kit = starting(context -> {
             LeaseBehaviors.ask(lease, context, target.getRef(), Question<String>::new, SynchronousKitTest::outcome);
-            LeaseBehaviors.ask(
+            LeaseBehaviors.<String, String>pipeToSelf(
                     lease,
                     SECOND,
                     context,
-                    target.getRef(),
-                    Question<String>::new,
+                    own -> PekkoLeases.ask(
+                            own, context.getSystem(), target.getRef(), Question<String>::new, discarded::add),
                     SynchronousKitTest::outcome,
                     discarded::add);
         });

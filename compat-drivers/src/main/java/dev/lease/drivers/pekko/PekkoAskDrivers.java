@@ -4,6 +4,7 @@ import static dev.lease.tck.Capability.LATE_ERRORS;
 import static dev.lease.tck.Capability.STOP_SIGNAL;
 
 import dev.lease.Lease;
+import dev.lease.jdk.LeaseFutures;
 import dev.lease.pekko.ClassicLeases;
 import dev.lease.pekko.PekkoLeases;
 import dev.lease.tck.Driver;
@@ -13,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.apache.pekko.actor.AbstractActor;
 import org.apache.pekko.actor.Props;
 import org.apache.pekko.actor.Status;
@@ -30,6 +32,14 @@ final class PekkoAskDrivers {
 
     private static Consumer<Object> discarding(Probe probe) {
         return late -> probe.discard(((Answer) late).value());
+    }
+
+    /** Gives an ask with a discard hook the probe's timeout, if it has one. */
+    static <R> CompletableFuture<R> within(
+            Lease lease, Probe probe, Consumer<? super R> discard, Function<Lease, CompletableFuture<R>> ask) {
+        return probe.timeout().isPresent()
+                ? LeaseFutures.<R>defer(lease, probe.timeout().get(), ask, discard)
+                : ask.apply(lease);
     }
 
     abstract static class AskDriver extends Driver {
@@ -88,10 +98,11 @@ final class PekkoAskDrivers {
             return (lease, probe) -> {
                 BiFunction<Lease, ActorRef<StatusReply<Answer>>, Question> question =
                         (child, replyTo) -> new Question(probe, child, replyTo);
-                return probe.timeout().isPresent()
-                        ? PekkoLeases.askWithStatus(
-                                lease, probe.timeout().get(), runtime.system, actor, question, discarding(probe))
-                        : PekkoLeases.askWithStatus(lease, runtime.system, actor, question, discarding(probe));
+                return within(
+                        lease,
+                        probe,
+                        discarding(probe),
+                        own -> PekkoLeases.askWithStatus(own, runtime.system, actor, question, discarding(probe)));
             };
         }
     }
@@ -127,16 +138,12 @@ final class PekkoAskDrivers {
                 return Behaviors.empty();
             }));
             var actor = created.join();
-            return (lease, probe) -> probe.timeout().isPresent()
-                    ? ClassicLeases.ask(
-                            lease,
-                            probe.timeout().get(),
-                            runtime.system,
-                            actor,
-                            child -> new Request(probe, child),
-                            discarding(probe))
-                    : ClassicLeases.ask(
-                            lease, runtime.system, actor, child -> new Request(probe, child), discarding(probe));
+            return (lease, probe) -> within(
+                    lease,
+                    probe,
+                    discarding(probe),
+                    own -> ClassicLeases.ask(
+                            own, runtime.system, actor, child -> new Request(probe, child), discarding(probe)));
         }
     }
 }

@@ -54,9 +54,11 @@ final class PekkoRemotingDriver extends Driver {
             return probe.id() + " " + atClient.toSerializationFormat(replyTo) + " " + remote.getVersion() + " "
                     + remote.getRemainingNanos() + " " + remote.getIssuer() + " " + remote.getId();
         };
-        return Launch.listening(() -> probe.timeout().isPresent()
-                ? PekkoLeases.askWithStatus(lease, probe.timeout().get(), client.system, service, line, probe::discard)
-                : PekkoLeases.askWithStatus(lease, client.system, service, line, probe::discard));
+        return Launch.listening(() -> PekkoAskDrivers.<String>within(
+                lease,
+                probe,
+                probe::discard,
+                own -> PekkoLeases.askWithStatus(own, client.system, service, line, probe::discard)));
     }
 
     private void serve(String[] words) {

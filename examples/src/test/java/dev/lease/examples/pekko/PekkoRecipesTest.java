@@ -13,6 +13,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.jdk.LeaseFutures;
 import dev.lease.pekko.EventSourcedLeases;
 import dev.lease.pekko.LeaseBehaviors;
 import dev.lease.pekko.LeaseStreams;
@@ -27,6 +28,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Consumer;
 import org.apache.pekko.NotUsed;
 import org.apache.pekko.actor.testkit.typed.javadsl.BehaviorTestKit;
 import org.apache.pekko.actor.typed.ActorRef;
@@ -144,8 +146,12 @@ class PekkoRecipesTest {
         ActorRef<Command> prices = spawn(recording());
         BlockingQueue<Integer> lateQuotes = new LinkedBlockingQueue<>();
         // snippet: pekko-ask-discard
-        CompletableFuture<Integer> price =
-                PekkoLeases.askWithStatus(request, system, prices, GetPrice::new, late -> lateQuotes.add(late));
+        Consumer<Integer> release = late -> lateQuotes.add(late);
+        CompletableFuture<Integer> price = LeaseFutures.defer(
+                request,
+                Duration.ofSeconds(2),
+                lease -> PekkoLeases.askWithStatus(lease, system, prices, GetPrice::new, release),
+                release);
         // end snippet
 
         request.cancel();
