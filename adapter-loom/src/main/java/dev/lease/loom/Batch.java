@@ -1,8 +1,8 @@
 package dev.lease.loom;
 
 import dev.lease.Lease;
+import dev.lease.LeaseIterable;
 import dev.lease.Registration;
-import dev.lease.jdk.LeaseIterable;
 import dev.lease.loom.Nurseries.Mapper;
 import dev.lease.spi.Cancellations;
 import java.util.Collection;

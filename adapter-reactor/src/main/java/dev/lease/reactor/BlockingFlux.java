@@ -3,8 +3,8 @@ package dev.lease.reactor;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
-import dev.lease.jdk.LeaseProducer;
-import dev.lease.jdk.ProducerRun;
+import dev.lease.LeaseProducer;
+import dev.lease.spi.ProducerRun;
 import org.reactivestreams.FlowAdapters;
 import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;

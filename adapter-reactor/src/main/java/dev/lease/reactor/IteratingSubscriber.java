@@ -3,7 +3,8 @@ package dev.lease.reactor;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
-import dev.lease.jdk.LeaseIterable;
+import dev.lease.LeaseIterable;
+import dev.lease.spi.IterateRun;
 import java.util.concurrent.Flow;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -41,7 +42,7 @@ final class IteratingSubscriber<T> implements CoreSubscriber<T> {
                 ? Context.of(requireNonNull(Mono.deferContextual(Mono::just).block()))
                 : Context.of(Lease.class, lease);
         Flux<T> items = automatic ? source.contextWrite(Context.of(Lease.class, lease)) : source;
-        return LeaseIterable.<T>of(
+        return IterateRun.<T>start(
                 lease,
                 reader -> items.subscribe(new IteratingSubscriber<T>(reader, context)),
                 readAhead,

@@ -3,8 +3,8 @@ package dev.lease.rxjava;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
-import dev.lease.jdk.LeaseProducer;
-import dev.lease.jdk.ProducerRun;
+import dev.lease.LeaseProducer;
+import dev.lease.spi.ProducerRun;
 import io.reactivex.rxjava3.core.CompletableObserver;
 import io.reactivex.rxjava3.core.Flowable;
 import io.reactivex.rxjava3.core.Scheduler;

@@ -3,7 +3,8 @@ package dev.lease.rxjava;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
-import dev.lease.jdk.LeaseIterable;
+import dev.lease.LeaseIterable;
+import dev.lease.spi.IterateRun;
 import io.reactivex.rxjava3.core.Flowable;
 import io.reactivex.rxjava3.core.FlowableSubscriber;
 import io.reactivex.rxjava3.functions.Consumer;
@@ -28,7 +29,7 @@ final class IteratingSubscriber<T> implements FlowableSubscriber<T> {
             throw new IllegalStateException("iterate would block "
                     + Thread.currentThread().getName() + ", where the handler in RxJavaPlugins forbids blocking");
         }
-        return LeaseIterable.<T>of(
+        return IterateRun.<T>start(
                 lease,
                 reader -> source.subscribe(new IteratingSubscriber<T>(reader)),
                 readAhead,

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
+import dev.lease.LeaseIterable;
+import dev.lease.spi.IterateRun;
 import java.time.Duration;
 import java.util.concurrent.Flow;
 import java.util.function.Consumer;
@@ -125,7 +127,7 @@ public final class LeaseFlows {
      * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x
      */
     public static <T> LeaseIterable<T> iterate(Lease lease, Flow.Publisher<? extends T> source) {
-        return LeaseIterable.<T>of(lease, source, Flow.defaultBufferSize(), null, LeaseErrors::report);
+        return IterateRun.<T>start(lease, source, Flow.defaultBufferSize(), null, LeaseErrors::report);
     }
 
     /**
@@ -142,7 +144,7 @@ public final class LeaseFlows {
      */
     public static <T> LeaseIterable<T> iterate(
             Lease lease, Flow.Publisher<? extends T> source, int readAhead, Consumer<? super T> discard) {
-        return LeaseIterable.<T>of(lease, source, readAhead, requireNonNull(discard, "discard"), LeaseErrors::report);
+        return IterateRun.<T>start(lease, source, readAhead, requireNonNull(discard, "discard"), LeaseErrors::report);
     }
 
     private static <T> Flow.Publisher<T> perSubscriber(

@@ -2,8 +2,8 @@ package dev.lease.drivers.reactor;
 
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
+import dev.lease.LeaseProducer;
 import dev.lease.jdk.LeaseFlows;
-import dev.lease.jdk.LeaseProducer;
 import dev.lease.reactor.ReactorLeases;
 import dev.lease.tck.Capability;
 import dev.lease.tck.Launch;

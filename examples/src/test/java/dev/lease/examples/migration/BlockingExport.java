@@ -5,9 +5,9 @@ import static dev.lease.examples.migration.Store.EXPORT;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.LeaseProducer;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.jdk.LeaseFutures;
-import dev.lease.jdk.LeaseProducer;
 import dev.lease.loom.LoomLeases;
 import dev.lease.loom.Nurseries;
 import java.util.List;

@@ -1,49 +1,31 @@
-package dev.lease.jdk;
+package dev.lease.spi;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
-import dev.lease.LeaseEndedException;
+import dev.lease.LeaseIterable;
 import java.util.Iterator;
-import java.util.concurrent.CancellationException;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.Flow;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One subscription to a stream, for a blocking thread to read in a {@code for} loop. Each adapter's {@code iterate}
- * makes one, as {@link LeaseFlows#iterate(Lease, Flow.Publisher)} does. Open it in a try-with-resources statement, so
- * that leaving the block cancels the source.
- *
- * <p>The loop ends normally only if the source completed and every item was read while the lease was active. In every
- * other case the source is cancelled, and {@code hasNext} and {@code next} throw from then on:
- *
- * <ul>
- *   <li>the source's failure, after the items that came before it: as it is if unchecked, and otherwise inside a {@link
- *       CompletionException};
- *   <li>a {@link LeaseEndedException} once the lease has ended, even if items are waiting to be read;
- *   <li>a {@link CancellationException} if the reading thread is interrupted, with an {@link InterruptedException} as
- *       its cause and the flag left set;
- *   <li>a {@code CancellationException} after {@link #close}.
- * </ul>
- *
- * <p>One thread at a time may read. Any thread may close.
+ * The {@code iterate} verb: one subscription to a stream, which a blocking thread reads. An adapter presents its stream
+ * as a {@link Flow.Publisher}, and returns what {@link #start} gives it.
  *
  * @param <T> the items' type
  */
-public final class LeaseIterable<T> implements Iterable<T>, AutoCloseable {
+public final class IterateRun<T> implements LeaseIterable<T> {
     private final StreamReader<T> reader;
     private final AtomicBoolean used = new AtomicBoolean();
 
-    private LeaseIterable(StreamReader<T> reader) {
+    private IterateRun(StreamReader<T> reader) {
         this.reader = reader;
     }
 
     /**
-     * Subscribes on this thread, unless the lease has ended or the thread is interrupted. This is the general form of
-     * {@code iterate}, on which an adapter builds its own.
+     * Subscribes on this thread, unless the lease has ended or the thread is interrupted.
      *
      * @param <T> the items' type
      * @param lease covers the whole stream, and is never ended from here
@@ -56,7 +38,7 @@ public final class LeaseIterable<T> implements Iterable<T>, AutoCloseable {
      * @throws IllegalArgumentException if {@code readAhead} is out of range
      * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x
      */
-    public static <T> LeaseIterable<T> of(
+    public static <T> LeaseIterable<T> start(
             Lease lease,
             Flow.Publisher<? extends T> source,
             int readAhead,
@@ -71,14 +53,9 @@ public final class LeaseIterable<T> implements Iterable<T>, AutoCloseable {
         Parker.requireThreadMayBlock("iterate");
         StreamReader<T> reader = new StreamReader<>(lease, readAhead, discard, report);
         reader.subscribeTo(source);
-        return new LeaseIterable<>(reader);
+        return new IterateRun<>(reader);
     }
 
-    /**
-     * {@return the one iterator, whose methods wait for the next item}
-     *
-     * @throws IllegalStateException if it has been asked for before, or on a thread that must not block
-     */
     @Override
     public Iterator<T> iterator() {
         Parker.requireThreadMayBlock("iterate");
@@ -88,10 +65,6 @@ public final class LeaseIterable<T> implements Iterable<T>, AutoCloseable {
         return reader;
     }
 
-    /**
-     * Cancels the source unless it has finished, and discards the items that have not been read. It throws nothing and
-     * does not wait for the reader. Closing again does nothing.
-     */
     @Override
     public void close() {
         reader.close();

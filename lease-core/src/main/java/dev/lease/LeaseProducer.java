@@ -1,7 +1,5 @@
-package dev.lease.jdk;
+package dev.lease;
 
-import dev.lease.Lease;
-import dev.lease.LeaseEndedException;
 import java.util.concurrent.CancellationException;
 
 /**
@@ -43,7 +41,7 @@ public interface LeaseProducer<T> {
          * @param item the next item
          * @throws LeaseEndedException if the lease has ended, as it has once the consumer has cancelled or the producer
          *     has returned; or if there is no demand and {@link Lease#current()} has ended as {@link
-         *     dev.lease.Reason#SIBLING_FAILED}
+         *     Reason#SIBLING_FAILED}
          * @throws CancellationException if this thread is interrupted; its cause is an {@link InterruptedException},
          *     and the flag is left set
          * @throws IllegalStateException on a non-blocking thread of RxJava, Reactor or Vert.x, or from within the

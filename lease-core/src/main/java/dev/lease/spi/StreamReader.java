@@ -1,4 +1,4 @@
-package dev.lease.jdk;
+package dev.lease.spi;
 
 import static java.util.Objects.requireNonNull;
 
@@ -6,8 +6,6 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
 import dev.lease.Registration;
-import dev.lease.spi.Binding;
-import dev.lease.spi.Cancellations;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.concurrent.CancellationException;
@@ -20,7 +18,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The two ends of a {@link LeaseIterable}: a subscriber that fills a ring, and an iterator that empties it. */
+/** The two ends of an {@link IterateRun}: a subscriber that fills a ring, and an iterator that empties it. */
 final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
     /*
      * The binding's work is the whole loop, so it finishes when the reader reaches the source's terminal signal and not
@@ -65,10 +63,11 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
         this.report = report;
     }
 
+    @SuppressWarnings("unchecked") // the hook refuses a value of another type by failing to cast it
     void subscribeTo(Flow.Publisher<? extends T> source) {
         binding.onStop(this::stop);
         if (discard != null) {
-            LateOutcomes.offer(discard, binding);
+            binding.onLateValue((Consumer<Object>) discard);
         }
         if (Thread.currentThread().isInterrupted()) {
             thrown = cutOff();

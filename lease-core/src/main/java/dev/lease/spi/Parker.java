@@ -1,4 +1,4 @@
-package dev.lease.jdk;
+package dev.lease.spi;
 
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ForkJoinPool;

@@ -1,16 +1,13 @@
-package dev.lease.jdk;
+package dev.lease.spi;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Ending;
 import dev.lease.Lease;
+import dev.lease.LeaseProducer;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.Registration;
-import dev.lease.spi.Binding;
-import dev.lease.spi.Cancellations;
-import dev.lease.spi.SignalGate;
-import dev.lease.spi.Suppressions;
 import java.util.List;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Flow;
@@ -21,8 +18,8 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * For adapters: one subscription to a {@link LeaseProducer}, as a blocking task. An adapter that can run a {@link
- * LeaseTask} under a child lease gets a stream from it in four steps:
+ * One subscription to a {@link LeaseProducer}, as a blocking task. An adapter that can run a {@link LeaseTask} under a
+ * child lease gets a stream from it in four steps:
  *
  * <ol>
  *   <li>it calls {@link #open}, and goes on only if that returns true;
@@ -143,7 +140,9 @@ public final class ProducerRun<T> implements LeaseTask<@Nullable Void>, Flow.Sub
         List<Throwable> others = Suppressions.failuresOf(thrown);
         Throwable found = thrown;
         if (lease.isActive()) {
-            found = Stages.unwrap(thrown, CompletionException.class);
+            found = thrown instanceof CompletionException && thrown.getCause() instanceof Exception cause
+                    ? cause
+                    : thrown;
         } else {
             for (int i = 0; i < others.size() && Cancellations.isProvoked(found); i++) {
                 found = Cancellations.isProvoked(others.get(i)) ? thrown : others.get(i);
