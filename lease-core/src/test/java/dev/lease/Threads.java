@@ -19,8 +19,9 @@ public final class Threads {
             return task.get(30, TimeUnit.SECONDS);
         }
 
+        /** A thread sets its blocker while it is still runnable, and the core goes by its state. */
         public Running<T> parked() {
-            until("the thread parks", () -> LockSupport.getBlocker(thread) != null);
+            until("the thread parks", () -> LockSupport.getBlocker(thread) != null && isWaiting(thread));
             return this;
         }
     }
@@ -31,6 +32,11 @@ public final class Threads {
         thread.setDaemon(true);
         thread.start();
         return new Running<>(thread, task);
+    }
+
+    public static boolean isWaiting(Thread thread) {
+        Thread.State state = thread.getState();
+        return state == Thread.State.WAITING || state == Thread.State.TIMED_WAITING;
     }
 
     public static void until(String what, BooleanSupplier condition) {

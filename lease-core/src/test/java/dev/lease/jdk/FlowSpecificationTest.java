@@ -5,18 +5,22 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.fixtures.ReportedErrors;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Flow;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.reactivestreams.Publisher;
 import org.reactivestreams.tck.TestEnvironment;
 import org.reactivestreams.tck.flow.FlowPublisherVerification;
 import org.testng.ITestNGListener;
 import org.testng.ITestResult;
 import org.testng.TestListenerAdapter;
 import org.testng.TestNG;
+import org.testng.annotations.Test;
 
 /**
  * Runs the Reactive Streams TCK and counts its results. Left to the build, it would be passed over in silence wherever
@@ -51,8 +55,15 @@ class FlowSpecificationTest {
     }
 
     abstract static class Verification extends FlowPublisherVerification<Long> {
+        private final TestEnvironment environment;
+
         Verification() {
-            super(new TestEnvironment(10_000, 10, 5), 10);
+            this(new TestEnvironment(10_000, 10, 5));
+        }
+
+        private Verification(TestEnvironment environment) {
+            super(environment);
+            this.environment = environment;
         }
 
         abstract Flow.Publisher<Long> under(Lease lease, Flow.Publisher<Long> source);
@@ -66,6 +77,32 @@ class FlowSpecificationTest {
         @Override
         public Flow.Publisher<Long> createFailedFlowPublisher() {
             return under(Lease.background().withTimeout(Duration.ZERO), subscriber -> {});
+        }
+
+        /** The kit's own version allows other threads a tenth of a second. */
+        @Override
+        @Test
+        public void required_spec313_cancelMustMakeThePublisherEventuallyDropAllReferencesToTheSubscriber()
+                throws Throwable {
+            activePublisherTest(3, false, publisher -> {
+                Reference<?> subscriber = readOneAndCancel(publisher);
+                try {
+                    Outcomes.await(() -> {
+                        System.gc();
+                        return subscriber.refersTo(null);
+                    });
+                } finally {
+                    Reference.reachabilityFence(publisher);
+                }
+                environment.verifyNoAsyncErrorsNoDelay();
+            });
+        }
+
+        private Reference<?> readOneAndCancel(Publisher<Long> publisher) throws InterruptedException {
+            TestEnvironment.ManualSubscriber<Long> subscriber = environment.newManualSubscriber(publisher);
+            subscriber.requestNextElement();
+            subscriber.cancel();
+            return new WeakReference<>(subscriber);
         }
     }
 

@@ -192,7 +192,7 @@ class LeaseFuturesTest {
                 Callable<Boolean> rival =
                         round % 2 == 0 ? lease::cancel : () -> bound.completeExceptionally(new TimeoutException());
                 pool.invokeAll(List.of(rival, () -> source.complete("value")));
-                assertTrue(bound.isDone());
+                await(bound::isDone); // a timer's thread takes over from a canceller that is held up
                 assertEquals(bound.isCompletedExceptionally() ? 1 : 0, discards.get());
             }
         } finally {

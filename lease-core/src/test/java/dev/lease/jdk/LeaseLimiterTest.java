@@ -16,6 +16,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.Threads;
 import dev.lease.jdk.LeaseLimiter.Permit;
 import dev.lease.tck.LeaseExtension;
 import java.util.ArrayList;
@@ -413,9 +414,8 @@ class LeaseLimiterTest {
         int before = limiter.waiting();
         Thread thread = new Thread(acquisition);
         thread.start();
-        while (limiter.waiting() == before && !acquisition.isDone()) {
-            LockSupport.parkNanos(100_000);
-        }
+        // Until it has parked, it could find an ending for itself, and tell the other waiters in the test's place.
+        Outcomes.await(() -> limiter.waiting() > before && Threads.isWaiting(thread));
         return thread;
     }
 

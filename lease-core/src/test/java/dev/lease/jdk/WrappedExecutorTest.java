@@ -199,9 +199,16 @@ class WrappedExecutorTest {
 
     @Test
     void invokeAnyTakesASuccessAndInterruptsTheRest() throws Exception {
-        ExecutorService service = service();
+        CountDownLatch failed = new CountDownLatch(1);
+        ExecutorService service = wrap(new ThreadPoolExecutor(3, 3, 0, SECONDS, new LinkedBlockingQueue<>()) {
+            @Override
+            protected void afterExecute(Runnable task, Throwable thrown) {
+                failed.countDown();
+            }
+        });
         assertEquals("won", service.invokeAny(List.of(stuck, failing, () -> {
             await(started);
+            await(failed); // a failure that came after the win would be reported
             return "won";
         })));
         await(interrupted);

@@ -171,6 +171,7 @@ class NestedBindingsTest {
         assertFalse(stranger.isEnclosureStopped());
         release.countDown();
         assertTrue(canceller.result());
+        Threads.until("the outer is failed", () -> log.contains("outer failed"));
         assertEquals(List.of("stranger failed", "outer failed"), log);
     }
 
@@ -196,9 +197,10 @@ class NestedBindingsTest {
         Threads.await(entered);
         canceller.parked();
         assertFalse(noticing.finish());
+        assertFalse(noticing.hasConsumer(), "it was left waiting"); // a timer's thread may be the one to tell it
         started("new", top.withCancel());
-        assertTrue(log.containsAll(List.of("noticing failed", "new failed")), log.toString());
-        Threads.until("the idle one is failed", () -> log.contains("idle failed"));
+        assertTrue(log.contains("new failed"), log.toString());
+        Threads.until("the others are failed", () -> log.containsAll(List.of("noticing failed", "idle failed")));
         release.countDown();
         assertTrue(canceller.result());
         assertEquals(3, log.size());

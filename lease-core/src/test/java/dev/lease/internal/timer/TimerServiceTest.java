@@ -79,7 +79,7 @@ class TimerServiceTest {
         Threads.until("the driver stays parked for several idle periods", () -> {
             long before = parks.get();
             LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(150));
-            return before > 1 && parks.get() == before;
+            return before > 0 && parks.get() == before; // a driver that starts late skips its first nap
         });
         assertTrue(distant.remove());
         awaitExit();
