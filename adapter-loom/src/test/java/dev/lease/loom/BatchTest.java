@@ -101,6 +101,11 @@ class BatchTest {
                         new WeakReference<>(item),
                         new WeakReference<>(own),
                         new WeakReference<>(Thread.currentThread())));
+            } else if (item[0] == 1) {
+                // A task gives up its place before its thread stops, and is forgotten by a spawn after that.
+                if (first.getLast().get() instanceof Thread thread) {
+                    thread.join();
+                }
             } else if (item[0] == 500) {
                 Gate.until(() -> {
                     System.gc();

@@ -135,9 +135,9 @@ class LoomLeasesTest {
                 assertThrows(LeaseCancelledException.class, task::await)
                         .ending()
                         .reason());
+        task.awaitStopped(); // its own thread may have found the ending first
         assertInstanceOf(
                 LeaseCancelledException.class, task.toCompletableFuture().exceptionNow());
-        task.awaitStopped();
         assertTrue(lease.isActive());
     }
 

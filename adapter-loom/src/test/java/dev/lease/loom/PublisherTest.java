@@ -13,6 +13,8 @@ import dev.lease.fixtures.ReportedErrors;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,6 +27,7 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.reactivestreams.Publisher;
 import org.reactivestreams.tck.TestEnvironment;
 import org.reactivestreams.tck.flow.FlowPublisherVerification;
 import org.testng.ITestResult;
@@ -196,8 +199,15 @@ class PublisherTest {
     }
 
     public static final class Rules extends FlowPublisherVerification<Long> {
+        private final TestEnvironment environment;
+
         public Rules() {
-            super(new TestEnvironment(10_000, 20, 10), 100);
+            this(new TestEnvironment(10_000, 20, 10));
+        }
+
+        private Rules(TestEnvironment environment) {
+            super(environment);
+            this.environment = environment;
         }
 
         @Override
@@ -210,6 +220,32 @@ class PublisherTest {
         @Override
         public Flow.Publisher<Long> createFailedFlowPublisher() {
             return LoomLeases.publisher(Lease.background().withTimeout(Duration.ZERO), (own, sink) -> {});
+        }
+
+        /** The kit's own version allows other threads a tenth of a second. */
+        @Override
+        @org.testng.annotations.Test
+        public void required_spec313_cancelMustMakeThePublisherEventuallyDropAllReferencesToTheSubscriber()
+                throws Throwable {
+            activePublisherTest(3, false, publisher -> {
+                Reference<?> subscriber = readOneAndCancel(publisher);
+                try {
+                    Gate.until(() -> {
+                        System.gc();
+                        return subscriber.refersTo(null);
+                    });
+                } finally {
+                    Reference.reachabilityFence(publisher);
+                }
+                environment.verifyNoAsyncErrorsNoDelay();
+            });
+        }
+
+        private Reference<?> readOneAndCancel(Publisher<Long> publisher) throws InterruptedException {
+            TestEnvironment.ManualSubscriber<Long> subscriber = environment.newManualSubscriber(publisher);
+            subscriber.requestNextElement();
+            subscriber.cancel();
+            return new WeakReference<>(subscriber);
         }
     }
 }
