@@ -211,15 +211,13 @@ class EventBusLeasesTest extends BusFixture {
         get(vertx.undeploy(consumerContext.deploymentID()));
         assertEnds(Reason.SHUTDOWN, lease);
         assertEquals(503, refusalOf(reply).failureCode());
-        assertEquals(0, LeaseTree.of(consumerRoot).listeners());
+        until("no listener is left", () -> LeaseTree.of(consumerRoot).listeners() == 0);
     }
 
     @Test
     void unregisteringAlsoRemovesTheConsumerOfCancels() {
         get(consume(POLICY).unregister());
-        on(consumerContext, () -> true);
-        assertEquals(
-                ReplyFailure.NO_HANDLERS, refusalOf(bus.request(CANCELS, "id")).failureType());
+        awaitNoConsumerOfCancels();
     }
 
     @Test
@@ -266,10 +264,7 @@ class EventBusLeasesTest extends BusFixture {
         consume(POLICY);
         get(vertx.undeploy(consumerContext.deploymentID()));
         until("the consumer's lease has ended", () -> LeaseTree.of(consumerRoot).listeners() == 0);
-        on(eventLoop(), () -> true);
-        on(eventLoop(), () -> true);
-        assertEquals(
-                ReplyFailure.NO_HANDLERS, refusalOf(bus.request(CANCELS, "id")).failureType());
+        awaitNoConsumerOfCancels();
     }
 
     @Test
@@ -293,5 +288,13 @@ class EventBusLeasesTest extends BusFixture {
                         .toException());
         assertEquals(504, refusalOf(reply).failureCode());
         assertEquals("Gateway Timeout", refusalOf(reply).getMessage());
+    }
+
+    /** While it is still there, it takes the request and gives no reply. */
+    private void awaitNoConsumerOfCancels() {
+        DeliveryOptions brief = new DeliveryOptions().setSendTimeout(10);
+        until(
+                "the consumer of cancels is gone",
+                () -> refusalOf(bus.request(CANCELS, "id", brief)).failureType() == ReplyFailure.NO_HANDLERS);
     }
 }

@@ -35,6 +35,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Function;
+import java.util.logging.LogRecord;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -45,9 +46,19 @@ import org.junit.jupiter.params.provider.CsvSource;
 class HttpClientLeasesTest extends HttpFixture {
     private final BlockingQueue<String> paths = new LinkedBlockingQueue<>();
     private final BlockingQueue<Throwable> seenByServer = new LinkedBlockingQueue<>();
+    private volatile boolean upgrading;
 
     HttpClientLeasesTest(HttpVersion version, boolean tls) {
         super(version, tls);
+    }
+
+    /** Vert.x closes an upgraded stream twice, which trips an assert statement of its own under -ea. */
+    @Override
+    boolean isLoggedWithoutALeaseToo(LogRecord entry) {
+        return super.isLoggedWithoutALeaseToo(entry)
+                || (upgrading
+                        && entry.getThrown() instanceof AssertionError own
+                        && own.getStackTrace()[0].getClassName().endsWith(".OutboundMessageQueue"));
     }
 
     /** One stream at a time and few resets, so that HTTP/2 has a queue too, and a needless reset shows. */
@@ -200,6 +211,7 @@ class HttpClientLeasesTest extends HttpFixture {
 
     @Test
     void aConnectionThatHasYetToUpgradeSurvivesAnUnsentAndACancelledRequest() {
+        upgrading = true;
         client = vertx.createHttpClient(
                 clientOptions().setHttp2ClearTextUpgrade(true),
                 new PoolOptions().setHttp1MaxSize(1).setHttp2MaxSize(1));
@@ -217,14 +229,11 @@ class HttpClientLeasesTest extends HttpFixture {
                                 HttpClientRequest::send)));
         CancellableLease impatient = root.withCancel();
         request(impatient, to("/hold"));
-        HttpServerResponse held = next(served).request().response();
+        Served held = next(served);
         impatient.cancel();
-        until("the server is told", held::closed);
+        held.awaitClosed();
         assertEquals(200, get(request(root, to("/following"))).status());
         assertEquals(List.of("/hold", "/following"), List.copyOf(paths));
-        // Vert.x closes the upgraded stream twice, which trips an assert statement of its own under -ea.
-        reported.removeIf(logged -> logged.getCause() instanceof AssertionError own
-                && own.getStackTrace()[0].getClassName().endsWith(".OutboundMessageQueue"));
     }
 
     @Test
@@ -337,7 +346,8 @@ class HttpClientLeasesTest extends HttpFixture {
         next(served);
         get(vertx.undeploy(id));
         answers.forEach(answer -> assertEnds(Reason.SHUTDOWN, answer));
-        until("the connection is closed", () -> closedConnections.get() == 1);
+        // The pool may connect again for its waiters before it closes.
+        until("every connection is closed", () -> closedConnections.get() == connections.get());
     }
 
     private Future<Answer> call(Lease lease, String path, Function<HttpClientRequest, HttpClientRequest> prepare) {

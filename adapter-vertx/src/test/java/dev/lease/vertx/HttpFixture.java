@@ -1,6 +1,7 @@
 package dev.lease.vertx;
 
 import static dev.lease.vertx.Waits.get;
+import static dev.lease.vertx.Waits.until;
 
 import dev.lease.Lease;
 import io.vertx.core.Context;
@@ -32,7 +33,12 @@ abstract class HttpFixture extends VertxFixture {
 
     record Answer(int status, MultiMap headers, String body) {}
 
-    record Served(Lease lease, HttpServerRequest request, Context context) {}
+    record Served(Lease lease, HttpServerRequest request, Context context) {
+        /** Asks on the context. From another thread, an HTTP/2 response's {@code closed()} can deadlock with its close. */
+        void awaitClosed() {
+            until("the server is told", () -> on(context, request.response()::closed));
+        }
+    }
 
     final BlockingQueue<Served> served = new LinkedBlockingQueue<>();
     final AtomicInteger connections = new AtomicInteger();
@@ -62,7 +68,12 @@ abstract class HttpFixture extends VertxFixture {
     HttpClientOptions clientOptions() {
         HttpClientOptions options =
                 new HttpClientOptions().setProtocolVersion(version).setHttp2ClearTextUpgrade(false);
-        return tls ? options.setSsl(true).setUseAlpn(true).setTrustOptions(Certificate.LOOPBACK) : options;
+        return tls
+                ? options.setSsl(true)
+                        .setUseAlpn(true)
+                        .setSslHandshakeTimeout(Waits.LIMIT.toSeconds())
+                        .setTrustOptions(Certificate.LOOPBACK)
+                : options;
     }
 
     /** Without an exception handler, Vert.x logs each connection that its peer resets. */
@@ -80,7 +91,10 @@ abstract class HttpFixture extends VertxFixture {
 
     void listen(HttpServerOptions options, Handler<HttpServerRequest> handler) {
         if (tls) {
-            options.setSsl(true).setUseAlpn(true).setKeyCertOptions(Certificate.LOOPBACK);
+            options.setSsl(true)
+                    .setUseAlpn(true)
+                    .setSslHandshakeTimeout(Waits.LIMIT.toSeconds())
+                    .setKeyCertOptions(Certificate.LOOPBACK);
         }
         port = get(on(
                         eventLoop(),

@@ -198,7 +198,7 @@ class ServerAbortsTest extends StackFixture {
         assumeTrue(version == HttpVersion.HTTP_2, "Vert.x cannot close an HTTP/1.x connection that has bytes queued");
         listen(leased((lease, request) -> request.response().write(Buffer.buffer(new byte[1 << 20]))));
         HttpClientResponse response = stall();
-        until("the stream is closed", expire().request().response()::closed);
+        expire().awaitClosed();
         assertInstanceOf(StreamResetException.class, failureOf(response.end()));
     }
 

@@ -72,7 +72,7 @@ class StreamsTest extends HttpFixture {
         on(clientContext, () -> listenTo(bound()));
         root.cancel();
         assertInstanceOf(LeaseCancelledException.class, next(signals));
-        until("the producer is told", feeder.request().response()::closed);
+        feeder.awaitClosed();
         assertEquals(1, aborts.get());
         assertEquals(0, on(clientContext, signals::size));
     }
@@ -104,7 +104,7 @@ class StreamsTest extends HttpFixture {
     @Test
     void removingTheItemHandlerAbortsTheSourceAndSignalsNothing() {
         on(clientContext, () -> listenTo(bound()).handler(null));
-        until("the producer is told", feeder.request().response()::closed);
+        feeder.awaitClosed();
         assertEquals(0, on(clientContext, signals::size));
         assertTrue(root.isActive());
     }
@@ -129,7 +129,7 @@ class StreamsTest extends HttpFixture {
         until("the item is piped", () -> destination.bytesWritten() > 0);
         root.cancel();
         assertEnds(Reason.CANCELLED, piped);
-        until("the producer is told", feeder.request().response()::closed);
+        feeder.awaitClosed();
         assertEquals(1, on(clientContext, aborts::get));
         assertFalse(destination.ended());
     }
@@ -141,7 +141,7 @@ class StreamsTest extends HttpFixture {
         Future<Void> piped = on(clientContext, () -> VertxLeases.pipe(root, source, destination, this::abort));
         feed("one");
         assertInstanceOf(StreamResetException.class, failureOf(piped));
-        until("the producer is told", feeder.request().response()::closed);
+        feeder.awaitClosed();
         assertEquals(1, on(clientContext, aborts::get));
     }
 

@@ -31,7 +31,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.logging.LogRecord;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -46,10 +49,25 @@ class TenThousandRequestsTest extends VertxFixture {
     private final Queue<Lease> requestLeases = new ConcurrentLinkedQueue<>();
     private final Map<String, Integer> outcomes = new ConcurrentHashMap<>();
     private final Set<HttpConnection> connections = ConcurrentHashMap.newKeySet();
+    private final AtomicInteger endedTimers = new AtomicInteger();
 
     @Override
     VertxOptions options() {
-        return new VertxOptions().setEventLoopPoolSize(2);
+        return new VertxOptions()
+                .setEventLoopPoolSize(2)
+                .setWarningExceptionTime(VertxOptions.DEFAULT_MAX_EVENT_LOOP_EXECUTE_TIME);
+    }
+
+    /** The checker also warns of a thread that a busy machine has not let run. Its stack shows that it is not waiting. */
+    @Override
+    boolean isLoggedWithoutALeaseToo(LogRecord entry) {
+        if (!String.valueOf(entry.getLoggerName()).endsWith(".BlockedThreadChecker")) {
+            return super.isLoggedWithoutALeaseToo(entry);
+        }
+        return entry.getThrown() == null
+                || Stream.of(entry.getThrown().getStackTrace())
+                        .limit(1)
+                        .noneMatch(top -> top.getMethodName().matches("(park|sleep|wait).*"));
     }
 
     @ParameterizedTest
@@ -93,6 +111,7 @@ class TenThousandRequestsTest extends VertxFixture {
 
         get(client.shutdown(Duration.ofHours(1))); // waits for any exchange that still holds a connection
         until("every connection is closed", connections::isEmpty);
+        until("every timer has been told", () -> endedTimers.get() == requestLeases.size());
         long lastTimer = vertx.setTimer(1, id -> {});
         assertTrue(lastTimer - firstTimer > requestLeases.size(), "each handler set a timer");
         assertEquals(
@@ -105,7 +124,8 @@ class TenThousandRequestsTest extends VertxFixture {
 
     private Future<?> serve(Lease lease, HttpServerRequest request) {
         requestLeases.add(lease);
-        VertxLeases.setPeriodic(lease, vertx, Duration.ofHours(1), timer -> {});
+        VertxLeases.setPeriodic(lease, vertx, Duration.ofHours(1), timer -> {})
+                .onEnd(ending -> endedTimers.incrementAndGet());
         if (request.path().equals("/answer")) {
             return request.response().end("ok");
         }

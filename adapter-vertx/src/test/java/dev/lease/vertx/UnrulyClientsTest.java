@@ -2,6 +2,7 @@ package dev.lease.vertx;
 
 import static dev.lease.vertx.Waits.get;
 import static dev.lease.vertx.Waits.until;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -22,6 +23,8 @@ import io.vertx.core.http.HttpVersion;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.handler.BodyHandler;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -36,9 +39,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.logging.Logger;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -58,7 +58,6 @@ class UnrulyClientsTest extends VertxFixture {
     private static final String FILLING = "x".repeat(3000);
     private static final Buffer CHUNK = Buffer.buffer(new byte[100_000]);
 
-    private final Logger connectionLog = Logger.getLogger("io.vertx.core.net.impl.ConnectionBase");
     private final Random random = new Random(SEED);
     private final Queue<Lease> leases = new ConcurrentLinkedQueue<>();
     private final Queue<Promise<Void>> waiting = new ConcurrentLinkedQueue<>();
@@ -84,6 +83,8 @@ class UnrulyClientsTest extends VertxFixture {
         for (int i = 0; i < EXCHANGES; i += AT_ONCE) {
             runBatch(server, ports);
         }
+        catchUp(ports);
+        step(server, Duration.ZERO);
         until("every connection is closed", connections::isEmpty);
         until("every lease has ended", () -> leases.stream().noneMatch(Lease::isActive));
         step(server, Duration.ZERO);
@@ -98,15 +99,15 @@ class UnrulyClientsTest extends VertxFixture {
                 leases.size() > EXCHANGES / 2 && startedInTime.get() > EXCHANGES / 10, endings + ", " + startedInTime);
     }
 
-    /** Vert.x logs the reset of a connection that it has yet to give to the connection handler. */
-    @BeforeEach
-    void ignoreEarlyResets() {
-        connectionLog.setFilter(entry -> !"Connection reset".equals(entry.getMessage()));
-    }
-
-    @AfterEach
-    void restoreTheLog() {
-        connectionLog.setFilter(null);
+    /** Has a request refused by each server. They accept in order, so they then have every earlier connection too. */
+    private static void catchUp(int[] ports) throws IOException {
+        for (int port : ports) {
+            try (Socket last = new Socket(InetAddress.getLoopbackAddress(), port)) {
+                last.setSoTimeout((int) Waits.LIMIT.toMillis());
+                last.getOutputStream().write("GET / HTTP/1.0\r\nhost: a\r\ngrpc-timeout: ?\r\n\r\n".getBytes(US_ASCII));
+                assertEquals("HTTP/1.0 400", new String(last.getInputStream().readAllBytes(), 0, 12, US_ASCII));
+            }
+        }
     }
 
     private void runBatch(Context server, int[] ports) throws IOException {
@@ -114,6 +115,7 @@ class UnrulyClientsTest extends VertxFixture {
         for (int i = 0; i < AT_ONCE; i++) {
             plans.add(plan(ports[random.nextInt(ports.length)]));
         }
+        catchUp(ports);
         for (int step = 0; step < STEPS; step++) {
             for (Plan plan : plans) {
                 if (plan.step() == step) {

@@ -87,11 +87,15 @@ abstract class VertxFixture {
         }
     }
 
-    /** Vert.x logs each {@code sendFile} that its connection's end breaks. */
-    private static boolean isLoggedWithoutALeaseToo(LogRecord entry) {
-        return entry.getLoggerName().endsWith(".VertxConnection")
-                && entry.getThrown() != null
-                && Failures.isDisconnect(entry.getThrown());
+    /**
+     * Vert.x logs each {@code sendFile} that its connection's end breaks, and the reset of a connection that it has yet to
+     * give to the connection handler. A warning can come at any time, so it is judged as it comes.
+     */
+    boolean isLoggedWithoutALeaseToo(LogRecord entry) {
+        String logger = String.valueOf(entry.getLoggerName());
+        return logger.endsWith(".VertxConnection")
+                ? entry.getThrown() != null && Failures.isDisconnect(entry.getThrown())
+                : logger.endsWith(".ConnectionBase") && "Connection reset".equals(entry.getMessage());
     }
 
     Vertx createVertx() {

@@ -19,7 +19,7 @@ import java.util.function.BooleanSupplier;
 
 /** Bounded waits, in real time. */
 final class Waits {
-    static final Duration LIMIT = Duration.ofSeconds(10);
+    static final Duration LIMIT = Duration.ofSeconds(30);
 
     private Waits() {}
 

@@ -3,7 +3,6 @@ package dev.lease.vertx;
 import static dev.lease.vertx.Waits.assertEnds;
 import static dev.lease.vertx.Waits.get;
 import static dev.lease.vertx.Waits.next;
-import static dev.lease.vertx.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -88,7 +87,7 @@ class WebClientLeasesTest extends HttpFixture {
         Served exchange = next(served);
         clock.advance(SECOND);
         assertEnds(Reason.TIMED_OUT, response);
-        until("the server is told", exchange.request().response()::closed);
+        exchange.awaitClosed();
         assertEquals(200, get(send(root, "/")).statusCode());
     }
 

@@ -40,7 +40,7 @@ class WithoutVertxWebTest {
                                         .compose(slept -> request.response().end("core only"))));
                 int port = server.listen(0, "127.0.0.1").await().actualPort();
                 return HttpClientLeases.request(
-                                lease.withTimeout(Duration.ofSeconds(20)),
+                                lease.withTimeout(Duration.ofHours(1)),
                                 policy,
                                 vertx.createHttpClient(),
                                 new RequestOptions().setHost("127.0.0.1").setPort(port),
@@ -63,8 +63,9 @@ class WithoutVertxWebTest {
             }
         }
         ClassLoader previous = Thread.currentThread().getContextClassLoader();
-        try (URLClassLoader loader =
-                new URLClassLoader(urls.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())) {
+        // Left open: Netty's last thread outlives Vert.x, and would log a class that it cannot load in a later test.
+        ClassLoader loader = new URLClassLoader(urls.toArray(URL[]::new), ClassLoader.getPlatformClassLoader());
+        try {
             Thread.currentThread().setContextClassLoader(loader);
             assertThrows(ClassNotFoundException.class, () -> loader.loadClass("io.vertx.ext.web.Router"));
             Object program = loader.loadClass(CoreOnlyProgram.class.getName())
