@@ -67,6 +67,7 @@ final class ServerExchange {
     private volatile @Nullable Registration watch;
     private volatile boolean admitted;
     private volatile boolean handedOver;
+    private volatile boolean routerSawEnd;
     private volatile boolean departed;
     private volatile @Nullable Throwable abandonedFor;
 
@@ -131,6 +132,7 @@ final class ServerExchange {
     }
 
     void bodyEnded() {
+        routerSawEnd = true;
         if (!isMultiplexed(request) && response.closed()) {
             clientLeft();
         } else {
@@ -246,7 +248,7 @@ final class ServerExchange {
     }
 
     private boolean isComplete() {
-        if (response.ended()) {
+        if (routerSawEnd || response.ended()) {
             return handedOver || response.closed() || response.bytesWritten() <= SMALL_BODY;
         }
         // ended() stays false for an HTTP/2 response that has trailers. Asking for them earlier would create them.

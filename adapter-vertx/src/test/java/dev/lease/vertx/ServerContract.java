@@ -4,7 +4,6 @@ import static dev.lease.vertx.Waits.assertEnds;
 import static dev.lease.vertx.Waits.failureOf;
 import static dev.lease.vertx.Waits.get;
 import static dev.lease.vertx.Waits.next;
-import static dev.lease.vertx.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -29,6 +28,7 @@ import io.vertx.core.http.RequestOptions;
 import io.vertx.core.http.StreamResetException;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -57,6 +57,29 @@ abstract class ServerContract extends HttpFixture {
                         .putTrailer("checksum", "0")
                         .setChunked(true)
                         .end("hello"));
+        assertEquals("hello", get(answer).body());
+        assertEnds(Reason.CLOSED, exchange.lease());
+    }
+
+    /** An HTTP/2 response with trailers never says that it has ended, and to the poller it is merely closed. */
+    @Test
+    void anEndWithTrailersIsNoDepartureThoughThePollerLooksAtOnce() {
+        listen(leased(POLICY, this::hold));
+        Future<Answer> answer = call(to("/"));
+        Served exchange = next(served);
+        on(exchange.context(), () -> {
+            exchange.request()
+                    .response()
+                    .putTrailer("checksum", "0")
+                    .setChunked(true)
+                    .end("hello");
+            for (int round = 0; round < 3; round++) { // the first may have begun, and the last not be over
+                CompletableFuture<Boolean> polled = new CompletableFuture<>();
+                Poller.FLAGS.when(() -> true, () -> polled.complete(true));
+                get(polled);
+            }
+            return true;
+        });
         assertEquals("hello", get(answer).body());
         assertEnds(Reason.CLOSED, exchange.lease());
     }
@@ -186,7 +209,7 @@ abstract class ServerContract extends HttpFixture {
         request.send();
         Served exchange = next(served);
         request.cancel();
-        until("the server notices", exchange.request().response()::closed);
+        exchange.awaitClosed();
         on(exchange.context(), () -> {
             late.handle(exchange.request());
             return true;
