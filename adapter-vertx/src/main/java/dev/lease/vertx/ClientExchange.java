@@ -27,7 +27,8 @@ final class ClientExchange {
      * The caller's result has a binding of its own. This one lasts as long as the exchange does, which may be longer (a
      * result made from the headers alone) or shorter (work done on the body). It finishes when both bodies have ended,
      * so a finished exchange is never reset. The abort runs on the request's context. It races with the first write,
-     * from any thread, for `phase`.
+     * from any thread, for `phase`. What the server has sent can reach that context first, so the response's head and its
+     * end are each judged as they come, and the caller is given the ending in place of one that is too late.
      *
      * A waiter cannot be taken out of the pool's queue except by the connect timeout. Vert.x never cancels that
      * timer, which keeps the whole exchange in memory until it fires, so it is set only for a deadline that is near.
@@ -56,6 +57,7 @@ final class ClientExchange {
 
     private volatile @Nullable Throwable cancelledFor;
     private volatile @Nullable ClientExchange redirected;
+    private volatile @Nullable Future<Void> download;
     private volatile boolean tunnel;
     private volatile boolean forWebClient;
 
@@ -143,7 +145,7 @@ final class ClientExchange {
         tunnel = true;
     }
 
-    /** {@code WebClient} leaves a redirect's body paused for ever, and shows no one else the response. */
+    /** {@code WebClient} leaves a redirect's body paused for ever. */
     ClientExchange forWebClient() {
         forWebClient = true;
         return this;
@@ -201,29 +203,44 @@ final class ClientExchange {
 
     private void responded(AsyncResult<HttpClientResponse> result) {
         if (result.failed()) {
-            broke(result.cause());
-            head.completeExceptionally(binding.isStopped() ? failure() : explained(result.cause()));
+            head.completeExceptionally(brokenBy(result.cause()));
             return;
         }
         HttpClientResponse answer = result.result();
-        answer.exceptionHandler(reported -> {}).end().onComplete(ended -> downloaded(), this::broke);
-        if (forWebClient && !binding.check() && binding.isStopped()) {
-            // The abort may still be queued behind this response, and a WebClient's result has no binding of its own.
+        Future<Void> end = answer.exceptionHandler(reported -> {}).end();
+        download = end;
+        Future<Void> endInTime = end.compose(ended -> downloaded(), error -> Future.failedFuture(brokenBy(error)));
+        if (isTooLate()) {
             head.completeExceptionally(failure());
             return;
         }
-        head.complete(forWebClient ? answer : LeasedResponse.of(answer));
+        head.complete(LeasedResponse.of(answer, endInTime));
         if (forWebClient && answer.statusCode() / 100 == 3) {
             answer.resume();
         }
     }
 
-    private void downloaded() {
+    private Future<Void> downloaded() {
+        if (isTooLate()) {
+            return Future.failedFuture(failure());
+        }
         if (isUploaded()) {
             binding.finish();
         } else {
             Poller.FLAGS.when(() -> !binding.isOpen() || isUploaded(), binding::finish);
         }
+        return Future.succeededFuture();
+    }
+
+    /** Returns what to tell the caller of a response that has failed. */
+    private Throwable brokenBy(Throwable error) {
+        broke(error);
+        return binding.isStopped() ? failure() : explained(error);
+    }
+
+    /** The lease is asked too, because a broken upload finishes the binding while the response may still be unread. */
+    private boolean isTooLate() {
+        return !binding.check() && (binding.isStopped() || !lease.isActive());
     }
 
     /** Nothing more can be written, though the response may have come whole. */
@@ -250,8 +267,8 @@ final class ClientExchange {
         if (next != null) {
             next.cancel(cause);
         }
-        boolean downloaded =
-                next != null || (response.succeeded() && response.result().end().succeeded());
+        Future<Void> end = download;
+        boolean downloaded = next != null || (end != null && end.succeeded());
         Failures.unlessVertxHasClosed(() -> {
             if (!downloaded) {
                 Resets.reset(request, cause, origin);
