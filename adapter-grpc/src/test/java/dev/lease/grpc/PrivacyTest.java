@@ -5,6 +5,7 @@ import static dev.lease.grpc.Loopback.next;
 import static java.time.Duration.ofHours;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -25,6 +26,7 @@ import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.Status;
 import io.grpc.Status.Code;
+import io.grpc.StatusException;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.ServerCalls;
@@ -35,6 +37,7 @@ import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -44,6 +47,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** A lease named "fraud-check" ends in a server, and its handler tells the client in one of the usual ways. */
 @ExtendWith(LeaseExtension.class)
 class PrivacyTest {
+    @Order(1)
     @RegisterExtension
     final ReportedErrors reported = new ReportedErrors();
 
@@ -214,6 +218,25 @@ class PrivacyTest {
 
         assertEquals("lease ended: SHUTDOWN", replies.status().getDescription());
         assertEquals(List.of("close UNAVAILABLE", "onComplete"), outer.eventsAtTheEnd());
+    }
+
+    /** gRPC gives both calls the very same status, so to hide the second's would change the first's. */
+    @Test
+    void aLeasesCausePassedToOnErrorCannotBeToldFromItsEnding(Lease root) throws Exception {
+        StatusException missing = Status.NOT_FOUND.asException();
+        Iterator<Boolean> asEnding = List.of(false, true).iterator();
+        Recorder inner = new Recorder();
+        ServerCallHandler<String, String> handler = ServerCalls.asyncUnaryCall((request, responses) -> {
+            CancellableLease own = Lease.current().withCancel();
+            own.cancel(missing);
+            responses.onError(asEnding.next() ? own.ending().orElseThrow().toException() : missing);
+        });
+        Channel front = loopback.serve(UNARY, handler, inner, GrpcLeases.serverInterceptor(root));
+
+        while (asEnding.hasNext()) {
+            assertEquals(Code.NOT_FOUND, Replies.ask(front, UNARY).status().getCode());
+            assertSame(missing.getStatus(), next(inner.closes).status());
+        }
     }
 
     private Channel relay(Runnable work, ServerInterceptor... interceptors) throws IOException {
