@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.CancellableLease;
 import dev.lease.Ending;
 import dev.lease.Lease;
+import dev.lease.LeaseClock;
 import dev.lease.Reason;
 import dev.lease.wire.DeadlinePolicy;
 import io.grpc.CallOptions;
@@ -62,7 +63,7 @@ public final class GrpcLeases {
             @Override
             public <Q, R> ServerCall.Listener<Q> interceptCall(
                     ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
-                return new LeasedServerCall<>(parent, policy, call).start(next, headers);
+                return new LeasedServerCall<>(parent, policy, call, LeaseClock.system()).start(next, headers);
             }
         };
     }

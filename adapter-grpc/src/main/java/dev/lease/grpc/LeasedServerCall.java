@@ -2,6 +2,7 @@ package dev.lease.grpc;
 
 import dev.lease.Ending;
 import dev.lease.Lease;
+import dev.lease.LeaseClock;
 import dev.lease.Reason;
 import dev.lease.spi.Binding;
 import dev.lease.spi.SignalGate;
@@ -33,11 +34,12 @@ final class LeasedServerCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
     /** Once a signal has been dropped, the later ones would make no sense to gRPC. */
     private volatile boolean dropping;
 
-    LeasedServerCall(Lease parent, DeadlinePolicy policy, ServerCall<Q, R> call) {
+    /** @param networkClock times the waits for the client and for gRPC, once the lease has ended */
+    LeasedServerCall(Lease parent, DeadlinePolicy policy, ServerCall<Q, R> call, LeaseClock networkClock) {
         super(call);
         this.parent = parent;
         Context outer = Context.current();
-        closer = new StreamCloser(call, outer);
+        closer = new StreamCloser(call, outer, networkClock);
         closer.listenToContext();
         IncomingCall incoming =
                 new IncomingCall(parent, call.getMethodDescriptor().getFullMethodName(), outer, policy);

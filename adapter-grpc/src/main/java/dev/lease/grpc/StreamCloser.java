@@ -30,7 +30,7 @@ final class StreamCloser {
      *   an outer interceptor's, nobody else will. ServerCall.isCancelled() tells which, once gRPC's listener on its context
      *   has run. gRPC adds that listener before the first event, and runs it before those of child contexts such as ours.
      *
-     * Whatever can end such a wait calls closeIfDue(), and a timer bounds it. The timer is on the system clock whatever
+     * Whatever can end such a wait calls closeIfDue(), and a timer bounds it. The timer has a clock of its own, not
      * the lease's, since it waits for the network.
      */
 
@@ -52,6 +52,7 @@ final class StreamCloser {
     private final AtomicInteger waitsForHandler = new AtomicInteger();
     private final ServerCall<?, ?> call;
     private final Context context;
+    private final LeaseClock networkClock;
     private final boolean spentOnArrival;
 
     /** What to remove when the stream is gone, and null from then on. Guarded by this. */
@@ -64,8 +65,9 @@ final class StreamCloser {
     private volatile boolean heardEvent;
     private volatile boolean heardContext;
 
-    StreamCloser(ServerCall<?, ?> call, Context outer) {
+    StreamCloser(ServerCall<?, ?> call, Context outer, LeaseClock networkClock) {
         this.call = call;
+        this.networkClock = networkClock;
         context = outer.withValue(CHILD, this);
         spentOnArrival = isPastDeadline();
     }
@@ -165,8 +167,7 @@ final class StreamCloser {
     }
 
     private void startTimer() {
-        LeaseClock clock = LeaseClock.system();
-        keep(clock.schedule(clock.nanoTime() + PATIENCE_NANOS, this::stopWaiting));
+        keep(networkClock.schedule(networkClock.nanoTime() + PATIENCE_NANOS, this::stopWaiting));
     }
 
     private void stopWaiting() {

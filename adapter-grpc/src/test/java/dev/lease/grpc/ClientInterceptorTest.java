@@ -48,6 +48,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -57,6 +58,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Our client against a plain grpc-java server. */
 @ExtendWith(LeaseExtension.class)
 class ClientInterceptorTest {
+    @Order(1)
     @RegisterExtension
     final ReportedErrors reported = new ReportedErrors();
 

@@ -24,11 +24,16 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** Plain grpc-java servers and channels on real sockets, shut down after each test. It knows nothing of leases. */
+/**
+ * Plain grpc-java servers and channels on real sockets. It knows nothing of leases. After each test it shuts them down and
+ * waits for their last callback, so register it after whatever collects that test's errors.
+ */
 final class Loopback implements AfterEachCallback {
     static final int PATIENCE_SECONDS = 30;
 
@@ -56,6 +61,7 @@ final class Loopback implements AfterEachCallback {
 
     private final List<Server> servers = new ArrayList<>();
     private final List<ManagedChannel> channels = new ArrayList<>();
+    private final ExecutorService callbacks = Executors.newCachedThreadPool();
 
     static MethodDescriptor<String, String> method(MethodType type) {
         return MethodDescriptor.newBuilder(TEXT, TEXT)
@@ -79,13 +85,15 @@ final class Loopback implements AfterEachCallback {
                 .addMethod(method, handler)
                 .build();
         Server server = NettyServerBuilder.forAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
+                .executor(callbacks)
                 .addService(ServerInterceptors.intercept(service, interceptors))
                 .build()
                 .start();
         servers.add(server);
         ManagedChannel channel = channelSettings
                 .apply(NettyChannelBuilder.forAddress(
-                        new InetSocketAddress(InetAddress.getLoopbackAddress(), server.getPort())))
+                                new InetSocketAddress(InetAddress.getLoopbackAddress(), server.getPort()))
+                        .executor(callbacks))
                 .usePlaintext()
                 .build();
         channels.add(channel);
@@ -110,5 +118,10 @@ final class Loopback implements AfterEachCallback {
         for (Server server : servers) {
             assertTrue(server.awaitTermination(PATIENCE_SECONDS, SECONDS));
         }
+        for (ManagedChannel channel : channels) {
+            assertTrue(channel.awaitTermination(PATIENCE_SECONDS, SECONDS));
+        }
+        callbacks.shutdown();
+        assertTrue(callbacks.awaitTermination(PATIENCE_SECONDS, SECONDS), "a callback is still running");
     }
 }

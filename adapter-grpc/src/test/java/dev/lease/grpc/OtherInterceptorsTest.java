@@ -37,6 +37,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -49,6 +50,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class OtherInterceptorsTest {
     private static final Context.Key<String> USER = Context.key("user");
 
+    @Order(1)
     @RegisterExtension
     final ReportedErrors reported = new ReportedErrors();
 
@@ -70,8 +72,7 @@ class OtherInterceptorsTest {
     void aClientsCancelLooksAsItDoesWithoutUs(Reaction reaction, Lease root) throws Exception {
         Recorder alone = new Recorder();
         cancelOnceHandled(loopback.serve(UNARY, reactToCancel(reaction), alone));
-        cancelOnceHandled(
-                loopback.serve(UNARY, reactToCancel(reaction), inner, GrpcLeases.serverInterceptor(root), outer));
+        cancelOnceHandled(loopback.serve(UNARY, reactToCancel(reaction), inner, new PatientInterceptor(root), outer));
 
         List<String> expected = alone.eventsAtTheEnd();
         assertEquals(reaction == Reaction.NONE ? 1 : 2, expected.size());
@@ -86,15 +87,15 @@ class OtherInterceptorsTest {
             spinUntilEnded();
             return new ServerCall.Listener<>() {};
         };
-        cancelOnceHandled(loopback.serve(UNARY, slowToStart, GrpcLeases.serverInterceptor(root), outer));
+        cancelOnceHandled(loopback.serve(UNARY, slowToStart, new PatientInterceptor(root), outer));
 
         assertEquals(List.of("onCancel"), outer.eventsAtTheEnd());
     }
 
     @Test
     void theClientsDeadlineIsOneEvent() throws Exception {
-        Channel channel = loopback.serve(
-                UNARY, reactToCancel(Reaction.NONE), GrpcLeases.serverInterceptor(Lease.background()), outer);
+        Channel channel =
+                loopback.serve(UNARY, reactToCancel(Reaction.NONE), new PatientInterceptor(Lease.background()), outer);
         // The client has no timer of its own here, so the server's two race only with each other.
         for (int millis = 200; handling.isEmpty(); millis *= 2) {
             outer.events.clear();

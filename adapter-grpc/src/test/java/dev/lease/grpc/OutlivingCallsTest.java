@@ -28,6 +28,7 @@ import io.grpc.stub.StreamObserver;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -37,6 +38,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Calls that a handler makes, in its own context, to a backend. The incoming call has an hour. */
 @ExtendWith(LeaseExtension.class)
 class OutlivingCallsTest {
+    @Order(1)
     @RegisterExtension
     final ReportedErrors reported = new ReportedErrors();
 

@@ -50,6 +50,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -59,6 +60,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class ServerInterceptorTest {
     private static final Key<String> REGION = Key.named("region");
 
+    @Order(1)
     @RegisterExtension
     final ReportedErrors reported = new ReportedErrors();
 
@@ -159,6 +161,9 @@ class ServerInterceptorTest {
         assertEquals(Code.DEADLINE_EXCEEDED, replies.status().getCode());
         assertNull(replies.messages.poll());
         assertEquals(Reason.TIMED_OUT, handling.reason());
+        // The handler's thread may have noticed the end first, and still be passing it on.
+        handling.context().addListener(cancelled -> events.add("cancelled"), Runnable::run);
+        assertEquals("cancelled", next(events));
         assertNotNull(handling.context().cancellationCause());
     }
 
@@ -232,12 +237,13 @@ class ServerInterceptorTest {
                 return Loopback.TEXT.parse(stream);
             }
         };
-        Channel channel = serve(
+        Channel channel = loopback.serve(
                 DOWNLOAD.toBuilder().setResponseMarshaller(endsTheLease).build(),
                 ServerCalls.asyncServerStreamingCall((request, responses) -> {
                     responses.onNext("in flight");
                     answer(responses);
-                }));
+                }),
+                new PatientInterceptor(server));
         Replies replies = Replies.ask(channel, DOWNLOAD);
 
         assertEquals(Code.UNAVAILABLE, replies.status().getCode());

@@ -31,6 +31,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -38,6 +39,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** A client that stops reading. The wait before a reset is real, so tests that can share one do. */
 @ExtendWith(LeaseExtension.class)
 class StalledStreamTest {
+    @Order(1)
     @RegisterExtension
     final ReportedErrors reported = new ReportedErrors();
 
@@ -133,9 +135,9 @@ class StalledStreamTest {
 
     @Test
     void aClientThatReadsOnIsToldWhy(CancellableLease root) throws Exception {
-        Replies replies = stall(DOWNLOAD, 64, false, GrpcLeases.serverInterceptor(root));
-        replies.call.request(Integer.MAX_VALUE);
+        Replies replies = stall(DOWNLOAD, 64, false, new PatientInterceptor(root));
         root.cancel(Reason.SHUTDOWN, null);
+        replies.call.request(Integer.MAX_VALUE);
 
         assertEquals(Code.UNAVAILABLE, replies.status().getCode());
         assertEquals(64, replies.messages.size());
