@@ -18,7 +18,6 @@ final class ApplicationLease implements SmartLifecycle, DisposableBean {
     private static final int PHASE = SmartLifecycle.DEFAULT_PHASE - 1024 - 1;
 
     private static final Duration TASK_WAIT = Duration.ofSeconds(5);
-    private static final Duration ANSWER_WAIT = Duration.ofSeconds(1);
     private static final Duration POLL = Duration.ofMillis(10);
 
     /** Requests that have yet to be answered. */
@@ -26,6 +25,9 @@ final class ApplicationLease implements SmartLifecycle, DisposableBean {
 
     /** Requests that have been answered, and whose tasks have yet to finish. */
     final LongAdder lingering = new LongAdder();
+
+    /** How long requests get to be answered once their leases have ended. Tests lengthen it. */
+    volatile Duration answerWait = Duration.ofSeconds(1);
 
     private final Lease background;
     private final Duration taskWait;
@@ -64,7 +66,7 @@ final class ApplicationLease implements SmartLifecycle, DisposableBean {
         CancellableLease stopping = lease;
         lease = background.withCancel("application");
         stopping.cancel(Reason.SHUTDOWN, null);
-        awaitZero(unanswered, ANSWER_WAIT);
+        awaitZero(unanswered, answerWait);
     }
 
     @Override

@@ -127,6 +127,12 @@ final class App implements AutoCloseable {
         return context.getBean(type);
     }
 
+    /** Gives a shutdown's 503s more than their usual second, which a cold JVM on a busy machine can overrun. */
+    App patientAtShutdown() {
+        bean(ApplicationLease.class).answerWait = Duration.ofSeconds(25);
+        return this;
+    }
+
     void advance(Duration time) {
         bean(ManualClock.class).advance(time);
     }

@@ -6,6 +6,7 @@ import static dev.lease.tck.Capability.NATIVE_CANCEL;
 import static dev.lease.tck.Capability.SAME_PROCESS;
 import static dev.lease.tck.Capability.STOP_SIGNAL;
 import static dev.lease.tck.Capability.TIMEOUT;
+import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.Ending;
 import dev.lease.Lease;
@@ -16,6 +17,7 @@ import dev.lease.tck.Tck;
 import dev.lease.tck.Work;
 import java.net.URI;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
@@ -23,18 +25,20 @@ import org.springframework.web.client.RestClient;
 import org.springframework.web.reactive.function.client.WebClient;
 import reactor.core.publisher.Mono;
 
+/** The kit's waits are short, so each server and client makes one call first, which loads its classes. */
 class DriversTest {
+    private static final String WARM = "started before the kit counts time";
+
     @TestFactory
     Stream<DynamicTest> mvc() {
-        var unused = MvcApp.shared()
-                .call(lease -> "started before the kit counts time")
-                .body();
+        warmUp(MvcApp.shared());
         return Tck.certify(new MvcDriver());
     }
 
     @TestFactory
     Stream<DynamicTest> restClientToWebFlux() {
         RestClient client = MvcApp.shared().bean(RestClient.Builder.class).build();
+        assertEquals(WARM, client.get().uri(warmUpUri()).retrieve().body(String.class));
         return Tck.certify(new WireDriver("Spring RestClient to WebFlux") {
             @Override
             Launch call(Lease lease, URI uri) {
@@ -47,6 +51,13 @@ class DriversTest {
     @TestFactory
     Stream<DynamicTest> webClientToWebFlux() {
         WebClient client = FluxApp.shared().bean(WebClient.Builder.class).build();
+        assertEquals(
+                WARM,
+                client.get()
+                        .uri(warmUpUri())
+                        .retrieve()
+                        .bodyToMono(String.class)
+                        .block());
         return Tck.certify(new WireDriver("Spring WebClient to WebFlux") {
             @Override
             Launch call(Lease lease, URI uri) {
@@ -59,6 +70,16 @@ class DriversTest {
                         .subscribe(null, receiver::onError)::dispose;
             }
         });
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // MVC waits for it
+    private static void warmUp(App mvc) {
+        assertEquals(
+                WARM, mvc.call(lease -> CompletableFuture.completedFuture(WARM)).body());
+    }
+
+    private static URI warmUpUri() {
+        return FluxApp.shared().uri("/run?id=" + new App.Call(lease -> Mono.just(WARM)).id);
     }
 
     /** A client of the starter's calling its WebFlux server, which learns of a cancel from the closed connection. */
@@ -104,7 +125,9 @@ class DriversTest {
 
         @Override
         protected Optional<Launch> prepareForShutdown(Lease lease, Probe probe) {
-            App server = MvcApp.start(App.NO_DATABASE, "server.shutdown=immediate");
+            App server =
+                    MvcApp.start(App.NO_DATABASE, "server.shutdown=immediate").patientAtShutdown();
+            warmUp(server);
             return Optional.of(receiver -> {
                 request(server, lease, probe).start(receiver);
                 return server::close;

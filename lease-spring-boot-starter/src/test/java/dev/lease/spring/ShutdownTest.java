@@ -44,10 +44,11 @@ class ShutdownTest {
     @Test
     void tasksGetTimeToFinishAndARequestThatOverstaysGets503() throws Exception {
         App app = MvcApp.start(
-                NO_DATABASE,
-                "spring.lifecycle.timeout-per-shutdown-phase=10ms",
-                "spring.task.execution.shutdown.await-termination=true",
-                "spring.task.execution.shutdown.await-termination-period=1m");
+                        NO_DATABASE,
+                        "spring.lifecycle.timeout-per-shutdown-phase=10ms",
+                        "spring.task.execution.shutdown.await-termination=true",
+                        "spring.task.execution.shutdown.await-termination-period=1m")
+                .patientAtShutdown();
         CompletableFuture<Void> finish = new CompletableFuture<>();
         Call withTask = handOver(app, finish::get);
         Call overstaying = app.call(lease -> {
@@ -69,7 +70,8 @@ class ShutdownTest {
     @ValueSource(booleans = {false, true})
     void aWebFluxRequestThatOverstaysGets503(boolean eventLoopIsBusy) {
         Call overstaying;
-        try (App app = FluxApp.start(NO_DATABASE, "spring.lifecycle.timeout-per-shutdown-phase=10ms")) {
+        try (App app = FluxApp.start(NO_DATABASE, "spring.lifecycle.timeout-per-shutdown-phase=10ms")
+                .patientAtShutdown()) {
             overstaying = app.call(lease -> {
                 if (eventLoopIsBusy) {
                     lease.await();

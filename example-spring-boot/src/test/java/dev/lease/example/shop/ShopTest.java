@@ -36,7 +36,9 @@ class ShopTest {
     void aReportWithoutABudgetRunsAndIsCounted() {
         assertEquals("the report\n", shop.get("/report?seconds=0").join().body());
         var slow = shop.get("/report?seconds=599");
-        Postgres.await("the report was never counted", () -> busy().equals("1\n"));
+        // The server ignores a cancel that comes between the statement's parsing and its execution.
+        Postgres.shared().awaitBlocked("the report");
+        assertEquals("1\n", busy());
         Postgres.shared()
                 .execute("select pg_cancel_backend(pid) from pg_stat_activity"
                         + " where state = 'active' and query like 'select ''the report''%'");
