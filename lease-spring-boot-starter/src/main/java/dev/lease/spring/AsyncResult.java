@@ -30,12 +30,14 @@ final class AsyncResult implements CallableProcessingInterceptor, DeferredResult
      * one that tells of an ending already, and those by which MVC says that the request is over.
      */
 
+    static final String SET_RESULT_METHOD = "setConcurrentResultAndDispatch";
+
     /**
      * MVC's public ways to answer for a Callable that is still running all interrupt it, which on a virtual thread would
      * close a query's socket and leave the query running. Without this method, the answer waits for the Callable.
      */
     private static final @Nullable Method SET_RESULT =
-            ReflectionUtils.findMethod(WebAsyncManager.class, "setConcurrentResultAndDispatch", Object.class);
+            ReflectionUtils.findMethod(WebAsyncManager.class, SET_RESULT_METHOD, Object.class);
 
     static {
         if (SET_RESULT != null) {

@@ -16,6 +16,8 @@ import org.springframework.util.ReflectionUtils;
  * may have a priority queue, and a pool with a rejection handler of its own and no decorator so far.
  */
 final class ExecutorLeases implements BeanPostProcessor, Ordered {
+    static final String DECORATOR_FIELD = "taskDecorator";
+
     private final TaskDecorator carrying = new CarryingTaskDecorator();
 
     /** Before anything replaces the executor with a proxy. */
@@ -36,7 +38,7 @@ final class ExecutorLeases implements BeanPostProcessor, Ordered {
 
     /** Neither class has a getter. Without the field the executor stays as it is, so that it loses no decorator. */
     private void addDecorator(Object executor, Consumer<TaskDecorator> setter, boolean seesItsTasks) {
-        Field field = ReflectionUtils.findField(executor.getClass(), "taskDecorator", TaskDecorator.class);
+        Field field = ReflectionUtils.findField(executor.getClass(), DECORATOR_FIELD, TaskDecorator.class);
         if (field == null || !field.trySetAccessible()) {
             return;
         }

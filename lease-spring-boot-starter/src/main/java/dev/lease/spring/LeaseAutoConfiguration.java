@@ -23,6 +23,7 @@ import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.boot.webclient.WebClientCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.core.Ordered;
 import org.springframework.web.reactive.config.WebFluxConfigurer;
@@ -40,6 +41,7 @@ import org.springframework.web.util.pattern.PathPattern;
 @ConditionalOnBooleanProperty(name = "lease.enabled", matchIfMissing = true)
 @EnableConfigurationProperties(LeaseProperties.class)
 @Import({CarryingTaskDecorator.class, ExecutorLeases.class})
+@ImportRuntimeHints(NativeImageHints.class)
 public final class LeaseAutoConfiguration {
     /*
      * Every bean's name starts with this package's, since a name such as "leaseFilter" may well be the application's.

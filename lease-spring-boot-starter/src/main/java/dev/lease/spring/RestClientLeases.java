@@ -12,7 +12,6 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.restclient.RestClientCustomizer;
 import org.springframework.boot.restclient.autoconfigure.RestClientBuilderConfigurer;
-import org.springframework.core.NativeDetector;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequestFactory;
 import org.springframework.web.client.RestClient;
@@ -30,10 +29,8 @@ final class RestClientLeases implements BeanPostProcessor {
 
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
-        // A native image has no proxy that was not declared to it.
         if (!(bean instanceof RestClientBuilderConfigurer configurer)
-                || bean.getClass() != RestClientBuilderConfigurer.class
-                || NativeDetector.inNativeImage()) {
+                || bean.getClass() != RestClientBuilderConfigurer.class) {
             return bean;
         }
         DeadlinePolicy policy = properties.getObject().client().policy();
