@@ -11,8 +11,8 @@ import java.util.concurrent.TimeUnit;
 final class ThreadStarter implements Runnable, Executor {
     /*
      * With no thread of our own to wait on, the next attempt is timed by the JDK's delay thread. While it is pending no
-     * other is made. If the JDK has no thread either, every caller may try, since nobody else will. The promise of a next
-     * attempt lapses, in case the JDK has lost it.
+     * other is begun, and one that was under way adds none. If the JDK has no thread either, every caller may try, since
+     * nobody else will. The promise of a next attempt lapses, in case the JDK has lost it.
      */
 
     private static final long RETRY_MILLIS = 10;
@@ -47,16 +47,23 @@ final class ThreadStarter implements Runnable, Executor {
         if (!Headroom.exists()) {
             return false;
         }
-        retryAskedAt = System.nanoTime();
-        retryPending = true;
+        boolean news = !(failure instanceof OutOfMemoryError && isOfHeap(String.valueOf(failure.getMessage())));
+        synchronized (this) {
+            if (!mayTry()) {
+                return true;
+            }
+            retryAskedAt = System.nanoTime();
+            retryPending = true;
+            news &= !failing;
+            failing |= news;
+        }
         try {
             CompletableFuture.delayedExecutor(RETRY_MILLIS, TimeUnit.MILLISECONDS, this)
                     .execute(this);
         } catch (Throwable noThreadThereEither) {
             retryPending = false;
         }
-        if (!failing && !(failure instanceof OutOfMemoryError && isOfHeap(String.valueOf(failure.getMessage())))) {
-            failing = true;
+        if (news) {
             LeaseErrors.report(failure);
         }
         return true;

@@ -191,9 +191,13 @@ class TimerServiceTest {
         for (int i = 0; i < 10_000; i++) {
             after(ofMillis(1), fired::countDown);
         }
+        while (Integer.MAX_VALUE - startsToFail.get() < 40) {
+            after(ofMillis(1), () -> {}).remove();
+        }
         int attempts = Integer.MAX_VALUE - startsToFail.getAndSet(0);
         long periods = (System.nanoTime() - start) / 10_000_000;
-        assertTrue(attempts <= periods + 2, attempts + " attempts in " + periods + " periods");
+        // In each period one attempt is the timed retry, and this thread may make one while that is under way.
+        assertTrue(attempts <= 2 * (periods + 1), attempts + " attempts in " + periods + " periods");
         Threads.await(fired);
         assertSame(noThread, reported.take());
     }
