@@ -36,8 +36,8 @@ import org.jspecify.annotations.Nullable;
  * two never sees the ending. Consumers are failed one at a time, unless one of them blocks: the others are then failed
  * on other threads.
  *
- * <p>A binding that is over lets go of its callbacks. All methods are thread-safe, and none but {@link
- * #awaitException} blocks. What the two callbacks throw goes to {@link LeaseErrors}.
+ * <p>A binding that is over lets go of its callbacks. All methods are thread-safe, and none blocks. What the two
+ * callbacks throw goes to {@link LeaseErrors}.
  */
 public final class Binding {
     /*
@@ -171,7 +171,7 @@ public final class Binding {
     /**
      * Says that bindings which start on this thread, until the result is closed, are nested in this one. Put it round the
      * call that subscribes to the work. It is optional. A binding that knows what encloses it waits for that one's stop
-     * action however long it takes, and can tell {@link #isEnclosureStopped}.
+     * action however long it takes.
      *
      * @return ends the stretch; close it on this thread, in a {@code try} block
      */
@@ -223,7 +223,7 @@ public final class Binding {
      * {@return whether a binding that is known to enclose this one has been stopped} If this one is failed all the same,
      * the cancel has not reached it. Either an operator is carrying it to another thread, or the work is shared.
      */
-    public boolean isEnclosureStopped() {
+    boolean isEnclosureStopped() {
         return enclosure.around().stream().anyMatch(outer -> outer.doomed);
     }
 
@@ -276,7 +276,7 @@ public final class Binding {
      *
      * @throws IllegalArgumentException if the lease is active
      */
-    public LeaseEndedException awaitException() {
+    LeaseEndedException awaitException() {
         LeaseEndedException ended = Cancellations.exceptionOf(lease);
         check();
         enclosure.awaitStopBriefly();
