@@ -299,8 +299,9 @@ class BadDayTest {
             });
             Thread thread = timer.get(20, TimeUnit.SECONDS);
             check(thread != null && thread.getPriority() == Thread.NORM_PRIORITY, "a group or priority was inherited");
-            for (int i = 0; i < 20 && !loader.refersTo(null); i++) {
+            for (int i = 0; i < 200 && !loader.refersTo(null); i++) {
                 System.gc();
+                LockSupport.parkNanos(10_000_000); // a joined thread is still a root until it has left the JVM
             }
             check(loader.refersTo(null), "the plug-in's loader is kept");
             System.out.println("survived");

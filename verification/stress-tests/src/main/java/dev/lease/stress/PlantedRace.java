@@ -23,8 +23,10 @@ public final class PlantedRace {
     public static class CheckThenAct {
         final CancellableLease lease = Lease.background().withCancel();
 
+        @SuppressWarnings("ThreadPriorityCheck") // so that it also shows when a busy machine gives both actors one core
         private boolean faultyCancel() {
             boolean active = lease.isActive();
+            Thread.yield();
             lease.cancel();
             return active;
         }

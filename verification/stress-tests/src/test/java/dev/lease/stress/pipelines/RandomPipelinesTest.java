@@ -35,8 +35,8 @@ class RandomPipelinesTest {
     private static final int PIPELINES = Integer.getInteger("pipelines", 3000);
     private static final int FIRST_SEED = Integer.getInteger("pipelines.first", 0);
 
-    /** A failure waits about this long for a cancel, so a run that the machine stalled for as long is run again. */
-    private static final long STALL_NANOS = MILLISECONDS.toNanos(100);
+    /** Bindings wait their turn for about this long, so a run that the machine stalled for as long is run again. */
+    private static final long STALL_NANOS = MILLISECONDS.toNanos(50);
 
     private final ThreadFactory likeAScheduler = task -> {
         Thread thread = new Thread(task, "RxPipelines");
@@ -114,10 +114,11 @@ class RandomPipelinesTest {
         long start = System.nanoTime();
         pipeline.publisher.subscribe(trial);
         Set<String> faults = player.submit(trial::play).get();
+        boolean again = !faults.isEmpty() && mayRepeat && System.nanoTime() - start > STALL_NANOS;
         for (Ending ending : trial.endings()) {
-            past.put(ending, new Past("seed " + seed + ": " + pipeline, trial.mustContain(ending)));
+            past.put(ending, new Past("seed " + seed + ": " + pipeline, !again && trial.mustContain(ending)));
         }
-        if (!faults.isEmpty() && mayRepeat && System.nanoTime() - start > STALL_NANOS) {
+        if (again) {
             return false;
         }
         for (String fault : faults) {
