@@ -5,10 +5,14 @@ import static dev.lease.reactor.ReactorLeases.blockingMono;
 import static dev.lease.reactor.ReactorLeases.deferFlux;
 import static org.junit.jupiter.api.Assertions.assertAll;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.lease.Deadline;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -20,6 +24,7 @@ import org.reactivestreams.tck.TestEnvironment;
 import org.testng.ITestResult;
 import org.testng.TestListenerAdapter;
 import org.testng.TestNG;
+import org.testng.annotations.Test;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -72,10 +77,16 @@ class ReactiveStreamsTckTest {
 
     /** The TCK's failed publisher is the same operator under an ended lease. */
     abstract static class Rules extends PublisherVerification<Long> {
+        private final TestEnvironment environment;
         private final long maxItems;
 
         Rules(long maxItems) {
-            super(new TestEnvironment(10_000, 20, 10), 100);
+            this(new TestEnvironment(10_000, 20, 10), maxItems);
+        }
+
+        private Rules(TestEnvironment environment, long maxItems) {
+            super(environment);
+            this.environment = environment;
             this.maxItems = maxItems;
         }
 
@@ -98,6 +109,33 @@ class ReactiveStreamsTckTest {
         @Override
         public long maxElementsFromPublisher() {
             return maxItems;
+        }
+
+        /** The kit's own test of this rule collects once, after a fixed sleep that a producer's thread can outlast. */
+        @Override
+        @Test
+        public void required_spec313_cancelMustMakeThePublisherEventuallyDropAllReferencesToTheSubscriber()
+                throws Throwable {
+            activePublisherTest(3, false, publisher -> {
+                WeakReference<?> subscriber = cancelAfterOneItem(publisher);
+                Deadline patience = Deadline.after(Latch.PATIENCE);
+                try {
+                    while (!subscriber.refersTo(null)) {
+                        assertFalse(patience.isExpired(), "the publisher keeps its subscriber");
+                        System.gc();
+                    }
+                } finally {
+                    Reference.reachabilityFence(publisher);
+                }
+                environment.verifyNoAsyncErrorsNoDelay();
+            });
+        }
+
+        private WeakReference<?> cancelAfterOneItem(Publisher<Long> publisher) throws InterruptedException {
+            var subscriber = environment.newManualSubscriber(publisher);
+            subscriber.requestNextElement();
+            subscriber.cancel();
+            return new WeakReference<>(subscriber);
         }
     }
 

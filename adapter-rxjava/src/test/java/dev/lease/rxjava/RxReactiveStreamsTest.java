@@ -4,6 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.Lease;
 import io.reactivex.rxjava3.core.Flowable;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -14,6 +16,7 @@ import org.reactivestreams.tck.TestEnvironment;
 import org.testng.ITestResult;
 import org.testng.TestListenerAdapter;
 import org.testng.TestNG;
+import org.testng.annotations.Test;
 
 /** Runs the official Reactive Streams TCK, a TestNG suite, from JUnit, so that the build can count what ran. */
 class RxReactiveStreamsTest {
@@ -41,8 +44,15 @@ class RxReactiveStreamsTest {
     }
 
     abstract static class Verification extends PublisherVerification<Long> {
+        private final TestEnvironment environment;
+
         Verification() {
-            super(new TestEnvironment(5000, 20, 10));
+            this(new TestEnvironment(5000, 20, 10));
+        }
+
+        private Verification(TestEnvironment environment) {
+            super(environment);
+            this.environment = environment;
         }
 
         abstract Flowable<Long> under(Lease lease, Flowable<Long> source);
@@ -55,6 +65,32 @@ class RxReactiveStreamsTest {
         @Override
         public Publisher<Long> createFailedPublisher() {
             return under(Lease.background().withTimeout(Duration.ZERO), Flowable.never());
+        }
+
+        /** The kit's own test of this rule collects once, after a fixed sleep that a producer's thread can outlast. */
+        @Override
+        @Test
+        public void required_spec313_cancelMustMakeThePublisherEventuallyDropAllReferencesToTheSubscriber()
+                throws Throwable {
+            activePublisherTest(3, false, publisher -> {
+                WeakReference<?> subscriber = cancelAfterOneItem(publisher);
+                try {
+                    Waits.until(() -> {
+                        System.gc();
+                        return subscriber.refersTo(null);
+                    });
+                } finally {
+                    Reference.reachabilityFence(publisher);
+                }
+                environment.verifyNoAsyncErrorsNoDelay();
+            });
+        }
+
+        private WeakReference<?> cancelAfterOneItem(Publisher<Long> publisher) throws InterruptedException {
+            var subscriber = environment.newManualSubscriber(publisher);
+            subscriber.requestNextElement();
+            subscriber.cancel();
+            return new WeakReference<>(subscriber);
         }
     }
 
