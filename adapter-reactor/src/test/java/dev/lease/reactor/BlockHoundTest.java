@@ -8,16 +8,17 @@ import static dev.lease.reactor.ReactorLeases.deferMono;
 import static dev.lease.reactor.ReactorLeases.done;
 import static dev.lease.reactor.ReactorLeases.retry;
 import static dev.lease.reactor.Subscribers.subscribe;
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.jdk.RetryPolicy;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedTransferQueue;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -31,7 +32,7 @@ import reactor.core.scheduler.Schedulers;
 @ExtendWith(GlobalHooks.class)
 class BlockHoundTest {
     /** Recorded and not thrown, so that no catch block can hide one and other tests in this JVM are unaffected. */
-    private static final Queue<Throwable> BLOCKING_CALLS = new ConcurrentLinkedQueue<>();
+    private static final BlockingQueue<Throwable> BLOCKING_CALLS = new LinkedTransferQueue<>();
 
     private final Scheduler nonBlocking = Schedulers.newParallel("contending", 8);
 
@@ -48,11 +49,13 @@ class BlockHoundTest {
     }
 
     @Test
-    void blockHoundSeesAWaitOnALease() {
-        Mono.fromCallable(() -> Lease.background().sleep(Duration.ofMillis(200)))
-                .subscribeOn(nonBlocking)
-                .block(Latch.PATIENCE);
-        assertFalse(BLOCKING_CALLS.isEmpty());
+    void blockHoundSeesAWaitOnALease() throws InterruptedException {
+        CancellableLease lease = Lease.background().withCancel();
+        var waiter = subscribe(Mono.fromCallable(lease::await).subscribeOn(nonBlocking));
+        try (lease) {
+            assertNotNull(BLOCKING_CALLS.poll(Latch.PATIENCE.toSeconds(), SECONDS));
+        }
+        waiter.block(Latch.PATIENCE);
     }
 
     @Test
