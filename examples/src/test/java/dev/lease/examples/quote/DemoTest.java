@@ -23,6 +23,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The demo as a process of its own. */
 class DemoTest {
+    /** The first request loads four runtimes on the event loop. On a busy machine that outlasts Vert.x's two seconds. */
+    private static final String NO_WARNING_OF_A_SLOW_START =
+            "-Dorg.slf4j.simpleLogger.log.io.vertx.core.impl.BlockedThreadChecker=error";
+
     private record Result(int status, String output) {}
 
     @TempDir
@@ -32,6 +36,7 @@ class DemoTest {
         return new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                         "@src/main/demo.options",
+                        NO_WARNING_OF_A_SLOW_START,
                         "-Ddemo.port=" + port,
                         "-cp",
                         System.getProperty("java.class.path"),

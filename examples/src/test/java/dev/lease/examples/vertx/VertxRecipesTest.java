@@ -195,6 +195,7 @@ class VertxRecipesTest {
                         request.send().expecting(HttpResponseExpectation.SC_OK).compose(HttpClientResponse::body));
         // end snippet
         assertCancelReachesTheWork(body);
+        result(client.close()); // until here it must stay reachable, or Vert.x shuts it down
     }
 
     @Test
