@@ -92,12 +92,14 @@ final class Failures {
         }
     }
 
-    /** Runs a discard hook, whose own failure has nobody to be thrown to. */
+    /** Runs a discard hook, whose own failure has nobody to be thrown to. It need not expect null. */
     static <T extends @Nullable Object> void discard(T value, Consumer<? super T> hook) {
         try {
             hook.accept(value);
         } catch (Throwable error) {
-            LeaseErrors.report(error);
+            if (value != null || !(error instanceof NullPointerException)) {
+                LeaseErrors.report(error);
+            }
         }
     }
 

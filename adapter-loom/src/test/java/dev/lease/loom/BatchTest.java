@@ -11,6 +11,7 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import java.util.Objects;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
@@ -263,6 +264,18 @@ class BatchTest {
                 after(both, throwing(failure)));
         assertSame(failure, assertThrows(Throwable.class, () -> Nurseries.all(lease, tasks, discarded::add)));
         assertEquals(Arrays.asList(null, "late"), discarded);
+    }
+
+    @Test
+    void aHookNeedNotExpectNull(Lease lease) {
+        List<LeaseTask<String>> tasks = List.of(
+                own -> {
+                    started.open();
+                    return null;
+                },
+                after(started, throwing(failure)));
+        assertSame(failure, assertThrows(Throwable.class, () -> Nurseries.all(lease, tasks, Objects::requireNonNull)));
+        assertEquals(List.of(), reported.takeAll());
     }
 
     @Test

@@ -10,7 +10,6 @@ import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.Registration;
-import dev.lease.internal.errors.Reporting;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
 import dev.lease.spi.InterruptFence;
@@ -255,7 +254,7 @@ public final class LeaseBlocking {
             if (binding.finish()) {
                 return value;
             }
-            Reporting.run(() -> discard.accept(value));
+            LateOutcomes.<T>discard(value, discard);
         }
         throw ended(child, null);
     }

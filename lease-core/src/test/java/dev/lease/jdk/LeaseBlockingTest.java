@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import java.util.Objects;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
@@ -174,5 +175,15 @@ class LeaseBlockingTest {
                 LeaseCancelledException.class,
                 () -> LeaseBlocking.callInterruptibly(lease, late, nothing -> discards.incrementAndGet()));
         assertEquals(1, discards.get());
+    }
+
+    @Test
+    void aHookNeedNotExpectALateNull(CancellableLease lease) {
+        LeaseTask<String> late = own -> {
+            lease.cancel();
+            return null;
+        };
+        assertThrows(LeaseCancelledException.class, () -> LeaseBlocking.callInterruptibly(lease, late, Objects::requireNonNull));
+        assertEquals(List.of(), reported.takeAll());
     }
 }
