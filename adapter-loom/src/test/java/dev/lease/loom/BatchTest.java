@@ -11,19 +11,20 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import java.util.Objects;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.LeaseTask;
 import dev.lease.Reason;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.tck.LeaseExtension;
 import java.lang.ref.WeakReference;
 import java.util.AbstractList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -81,7 +82,7 @@ class BatchTest {
         });
         for (int expected = 3; expected < 6; expected++) {
             int atLeast = expected;
-            Gate.until(() -> taken.get() >= atLeast && finish.getQueueLength() == 3);
+            Waits.until(() -> taken.get() >= atLeast && finish.getQueueLength() == 3);
             caller.assertBlocked();
             assertEquals(expected, taken.get());
             if (expected == 5) {
@@ -108,7 +109,7 @@ class BatchTest {
                     thread.join();
                 }
             } else if (item[0] == 500) {
-                Gate.until(() -> {
+                Waits.until(() -> {
                     System.gc();
                     return first.stream().allMatch(reference -> reference.refersTo(null));
                 });
@@ -142,7 +143,7 @@ class BatchTest {
                 Thread other = sibling.join();
                 own.onEnd(closed -> {
                     cleaningUp.open();
-                    Gate.until(() -> !other.isAlive());
+                    Waits.until(() -> !other.isAlive());
                 });
                 throw failure;
             }
@@ -175,7 +176,7 @@ class BatchTest {
             if (i == 0) {
                 return i;
             }
-            Gate.until(started::isOpen);
+            Waits.until(started::isOpen);
             throw failure;
         });
         Nurseries.Action<Integer> action = (own, item) -> {
@@ -215,7 +216,7 @@ class BatchTest {
     void aFailureDoesNotWaitForASourceThatWatchesTheCurrentLease(Lease lease) {
         Iterable<Integer> items = endless(i -> {
             started.open();
-            Gate.until(() -> i == 0 || !Lease.current().isActive());
+            Waits.until(() -> i == 0 || !Lease.current().isActive());
             Lease.current().ensureActive();
             return i;
         });
@@ -224,7 +225,7 @@ class BatchTest {
                 assertThrows(
                         Throwable.class,
                         () -> Nurseries.forEach(lease, 2, items, (own, item) -> {
-                            Gate.until(() -> taken.get() == 2);
+                            Waits.until(() -> taken.get() == 2);
                             throw failure;
                         })));
     }

@@ -20,6 +20,7 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseDiagnostics;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -162,7 +163,7 @@ class CleanUpFailureTest {
                     Nurseries.all(own, List.of(onceEnded(started, after(release, throwing(rollbackFailed))))));
             started.pass();
             outer.cancel();
-            Gate.until(() -> !task.thread.isInterrupted()); // the inner join has taken the interrupt
+            Waits.until(() -> !task.thread.isInterrupted()); // the inner join has taken the interrupt
             release.open();
             assertSame(rollbackFailed, failureOf(outer.join().getFirst()));
         }

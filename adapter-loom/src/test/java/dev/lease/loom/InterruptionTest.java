@@ -17,6 +17,7 @@ import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -84,7 +85,7 @@ class InterruptionTest {
         try (FileChannel shared = FileChannel.open(Files.writeString(folder.resolve("data"), "data"))) {
             LeaseTask<Integer> read = own -> {
                 started.open();
-                Gate.until(release::isOpen);
+                Waits.until(release::isOpen);
                 return shared.read(ByteBuffer.allocate(1));
             };
             RunningTask<Integer> task =
@@ -132,7 +133,7 @@ class InterruptionTest {
                 lease,
                 own -> {
                     started.open();
-                    Gate.until(Thread.currentThread()::isInterrupted);
+                    Waits.until(Thread.currentThread()::isInterrupted);
                     return "late";
                 },
                 late -> flagInHook.complete(Thread.currentThread().isInterrupted()));

@@ -23,6 +23,7 @@ import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
@@ -140,7 +141,7 @@ class NurseryPolicyTest {
             nursery.spawn(after(release, own -> {
                 own.onEnd(closed -> {
                     failed.open();
-                    Gate.until(() -> !sibling.thread.isAlive());
+                    Waits.until(() -> !sibling.thread.isAlive());
                 });
                 throw failure;
             }));

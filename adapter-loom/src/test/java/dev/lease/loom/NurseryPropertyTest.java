@@ -15,6 +15,7 @@ import dev.lease.LeaseErrors;
 import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.fixtures.Waits;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -86,7 +87,7 @@ class NurseryPropertyTest {
         Run run = new Run(Nursery.open(parent, TIMEOUT, policy), policy);
         try (Nursery<Object> nursery = run.nursery) {
             acts.forEach(run::spawn);
-            Gate.until(() -> run.threads.size() >= startsBeforeFinish || run.isAtRest());
+            Waits.until(() -> run.threads.size() >= startsBeforeFinish || run.isAtRest());
             switch (finish) {
                 case CANCEL -> nursery.cancel();
                 case TIME_OUT -> clock.advance(TIMEOUT);

@@ -15,6 +15,7 @@ import dev.lease.diagnostics.LeaseDiagnostics;
 import dev.lease.diagnostics.LeaseInfo;
 import dev.lease.diagnostics.LeaseObserver;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -68,7 +69,7 @@ class ObservedLeasesTest {
         LeaseObserver waitsForTheNextTask = (info, ending) -> {
             if (ending.reason() == Reason.RESOURCE_EXHAUSTED) {
                 release.open();
-                Gate.until(started::isOpen);
+                Waits.until(started::isOpen);
             }
         };
         NurseryPolicy policy = NurseryPolicy.failFast().withConcurrency(1).withQueueLimit(1);

@@ -10,6 +10,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
@@ -67,7 +68,7 @@ class PublisherTest {
                 lease,
                 (own, sink) -> Nurseries.forEach(own, 4, List.of(0, 1, 2, 3), (task, item) -> {
                     if (item == 0) {
-                        Gate.until(
+                        Waits.until(
                                 () -> emitters.size() == 3 && emitters.stream().allMatch(PublisherTest::isWaiting));
                         throw failure;
                     }
@@ -90,7 +91,7 @@ class PublisherTest {
         });
         List<Integer> read = new ArrayList<>();
         try (var items = LeaseFlows.iterate(lease, publisher, 1, item -> {})) {
-            Gate.until(() -> isWaiting(emitter.join()) || !emitter.join().isAlive());
+            Waits.until(() -> isWaiting(emitter.join()) || !emitter.join().isAlive());
             items.forEach(read::add);
         }
         assertEquals(List.of(1, 2), read);
@@ -129,7 +130,7 @@ class PublisherTest {
             }
         });
         List<Throwable> errors = new ArrayList<>();
-        Gate.until(() -> errors.addAll(reported.takeAll()));
+        Waits.until(() -> errors.addAll(reported.takeAll()));
         assertEquals(List.of(broken), errors);
     }
 
@@ -230,7 +231,7 @@ class PublisherTest {
             activePublisherTest(3, false, publisher -> {
                 Reference<?> subscriber = readOneAndCancel(publisher);
                 try {
-                    Gate.until(() -> {
+                    Waits.until(() -> {
                         System.gc();
                         return subscriber.refersTo(null);
                     });

@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.lease.Lease;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
@@ -98,7 +99,7 @@ class UnreadFailureTest {
     /** Two more unread failures, one after the other, show that the collector has got past the scenario's. */
     private List<Throwable> reportsOnceCollected(Callable<Object> scenario) throws Exception {
         WeakReference<Object> handle = new WeakReference<>(scenario.call());
-        Gate.until(() -> {
+        Waits.until(() -> {
             System.gc();
             return handle.refersTo(null);
         });
@@ -106,7 +107,7 @@ class UnreadFailureTest {
         for (int i = 0; i < 2; i++) {
             Exception marker = new Exception("marker");
             LoomLeases.start(Lease.background(), throwing(marker)).awaitStopped();
-            Gate.until(() -> {
+            Waits.until(() -> {
                 System.gc();
                 reports.addAll(reported.takeAll());
                 return reports.remove(marker);

@@ -1,11 +1,9 @@
 package dev.lease.loom;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import dev.lease.fixtures.Waits;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 
 /** A blocking call on a thread of its own, which a test can watch and interrupt. */
@@ -20,7 +18,7 @@ final class Waiter<T> {
 
     /** Asserts that the call comes to rest without returning, having taken any interrupt. */
     Waiter<T> assertBlocked() {
-        Gate.until(() -> call.isDone() || (!thread.isInterrupted() && thread.getState() == Thread.State.WAITING));
+        Waits.until(() -> call.isDone() || (!thread.isInterrupted() && thread.getState() == Thread.State.WAITING));
         assertFalse(call.isDone(), "the call did not wait");
         return this;
     }
@@ -30,10 +28,10 @@ final class Waiter<T> {
     }
 
     T result() throws Exception {
-        return call.get(30, SECONDS);
+        return Waits.resultOf(call);
     }
 
     Throwable failure() {
-        return assertThrows(ExecutionException.class, this::result).getCause();
+        return Waits.failureOf(call);
     }
 }

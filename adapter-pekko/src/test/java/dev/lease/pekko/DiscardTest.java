@@ -1,9 +1,9 @@
 package dev.lease.pekko;
 
-import static dev.lease.pekko.Waits.endingOf;
-import static dev.lease.pekko.Waits.next;
-import static dev.lease.pekko.Waits.pass;
-import static dev.lease.pekko.Waits.until;
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.next;
+import static dev.lease.pekko.Outcomes.endingOf;
+import static dev.lease.pekko.Outcomes.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;
@@ -208,7 +208,7 @@ class DiscardTest {
                                 running.countDown();
                             },
                             system);
-            pass(running);
+            await(running);
 
             lease.cancel();
 

@@ -1,7 +1,7 @@
 package dev.lease.pekko;
 
-import static dev.lease.pekko.Waits.pass;
-import static dev.lease.pekko.Waits.resultOf;
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.pekko.Outcomes.resultOf;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -58,11 +58,11 @@ final class Jobs {
         CountDownLatch release = new CountDownLatch(1);
         Job job = context -> {
             entered.countDown();
-            pass(release);
+            await(release);
             return Behaviors.same();
         };
         actor.tell(job);
-        pass(entered);
+        await(entered);
         return release;
     }
 }

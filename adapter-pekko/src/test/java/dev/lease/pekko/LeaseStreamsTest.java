@@ -1,9 +1,9 @@
 package dev.lease.pekko;
 
-import static dev.lease.pekko.Waits.endingOf;
-import static dev.lease.pekko.Waits.failureOf;
-import static dev.lease.pekko.Waits.next;
-import static dev.lease.pekko.Waits.resultOf;
+import static dev.lease.fixtures.Waits.next;
+import static dev.lease.pekko.Outcomes.endingOf;
+import static dev.lease.pekko.Outcomes.failureOf;
+import static dev.lease.pekko.Outcomes.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;

@@ -1,9 +1,9 @@
 package dev.lease.pekko;
 
-import static dev.lease.pekko.Waits.endingOf;
-import static dev.lease.pekko.Waits.next;
-import static dev.lease.pekko.Waits.pass;
-import static dev.lease.pekko.Waits.until;
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.next;
+import static dev.lease.pekko.Outcomes.endingOf;
+import static dev.lease.pekko.Outcomes.until;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -190,7 +190,7 @@ class PersistenceTest {
         Inbox<Object> replies = system.inbox();
         ActorRef<Deposit> actor = system.spawn(LeaseBehaviors.dropEnded(Deposit.class, Deposit::lease, account));
         CountDownLatch sent = new CountDownLatch(1);
-        actor.tell(new Deposit(callers, () -> assertDoesNotThrow(() -> pass(sent)), callers::cancel, replies.ref()));
+        actor.tell(new Deposit(callers, () -> assertDoesNotThrow(() -> await(sent)), callers::cancel, replies.ref()));
         for (int i = 0; i < commands; i++) {
             actor.tell(new Deposit(callers, () -> {}, () -> {}, replies.ref()));
         }

@@ -1,8 +1,8 @@
 package dev.lease.pekko;
 
-import static dev.lease.pekko.Waits.endingOf;
-import static dev.lease.pekko.Waits.pass;
-import static dev.lease.pekko.Waits.resultOf;
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.pekko.Outcomes.endingOf;
+import static dev.lease.pekko.Outcomes.resultOf;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -134,7 +134,7 @@ class QuietShutdownTest {
                 new TestSystem("pekko.coordinated-shutdown.phases.before-actor-system-terminate.timeout = 50ms")) {
             CountDownLatch terminated = new CountDownLatch(1);
             Lease systemLease = PekkoLeases.systemLease(system);
-            systemLease.onEnd(ending -> assertDoesNotThrow(() -> pass(terminated)));
+            systemLease.onEnd(ending -> assertDoesNotThrow(() -> await(terminated)));
             AtomicBoolean handled = new AtomicBoolean();
             CountDownLatch unstashing = new CountDownLatch(1);
             system.spawn(Behaviors.<Job>withStash(2, stash -> {
@@ -146,7 +146,7 @@ class QuietShutdownTest {
                 stash.stash(Jobs.doing(context -> handled.set(true)));
                 return LeaseBehaviors.unstashAll(systemLease, stash, Jobs.runner());
             }));
-            pass(unstashing);
+            await(unstashing);
 
             system.terminate();
             terminated.countDown();

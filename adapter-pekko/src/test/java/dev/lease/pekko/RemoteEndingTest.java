@@ -1,7 +1,7 @@
 package dev.lease.pekko;
 
-import static dev.lease.pekko.Waits.endingOf;
-import static dev.lease.pekko.Waits.failureOf;
+import static dev.lease.pekko.Outcomes.endingOf;
+import static dev.lease.pekko.Outcomes.failureOf;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;

@@ -1,7 +1,7 @@
 package dev.lease.pekko;
 
-import static dev.lease.pekko.Waits.endingOf;
-import static dev.lease.pekko.Waits.resultOf;
+import static dev.lease.pekko.Outcomes.endingOf;
+import static dev.lease.pekko.Outcomes.resultOf;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;

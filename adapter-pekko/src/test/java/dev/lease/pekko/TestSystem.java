@@ -1,6 +1,7 @@
 package dev.lease.pekko;
 
 import com.typesafe.config.ConfigFactory;
+import dev.lease.fixtures.Waits;
 import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -49,7 +50,7 @@ final class TestSystem implements ClassicActorSystemProvider, AutoCloseable {
     }
 
     <T> ActorRef<T> spawn(Behavior<T> behavior) throws Exception {
-        return Waits.resultOf(AskPattern.<SpawnProtocol.Command, ActorRef<T>>ask(
+        return Outcomes.resultOf(AskPattern.<SpawnProtocol.Command, ActorRef<T>>ask(
                 typed,
                 replyTo -> new SpawnProtocol.Spawn<>(behavior, "", Props.empty(), replyTo),
                 Duration.ofSeconds(30),
@@ -90,7 +91,7 @@ final class TestSystem implements ClassicActorSystemProvider, AutoCloseable {
                     })
                     .build();
         }));
-        Waits.resultOf(terminated);
+        Outcomes.resultOf(terminated);
     }
 
     void terminate() {

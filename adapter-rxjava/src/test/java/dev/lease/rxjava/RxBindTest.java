@@ -13,6 +13,7 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.Flowable;

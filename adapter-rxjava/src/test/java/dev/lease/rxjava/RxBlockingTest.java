@@ -10,6 +10,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.Reason;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import io.reactivex.rxjava3.core.Scheduler;
 import io.reactivex.rxjava3.core.Single;

@@ -11,6 +11,7 @@ import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
+import dev.lease.fixtures.Waits;
 import dev.lease.jdk.LeaseFutures;
 import dev.lease.jdk.RetryPolicy;
 import dev.lease.tck.LeaseExtension;

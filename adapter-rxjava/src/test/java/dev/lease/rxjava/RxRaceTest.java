@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
+import dev.lease.fixtures.Waits;
 import dev.lease.jdk.RetryPolicy;
 import io.reactivex.rxjava3.core.Flowable;
 import io.reactivex.rxjava3.core.Scheduler;

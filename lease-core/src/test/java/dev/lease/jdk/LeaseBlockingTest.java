@@ -10,7 +10,6 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import java.util.Objects;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
@@ -32,6 +31,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -183,7 +183,9 @@ class LeaseBlockingTest {
             lease.cancel();
             return null;
         };
-        assertThrows(LeaseCancelledException.class, () -> LeaseBlocking.callInterruptibly(lease, late, Objects::requireNonNull));
+        assertThrows(
+                LeaseCancelledException.class,
+                () -> LeaseBlocking.callInterruptibly(lease, late, Objects::requireNonNull));
         assertEquals(List.of(), reported.takeAll());
     }
 }

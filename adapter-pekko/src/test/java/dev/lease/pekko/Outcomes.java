@@ -1,0 +1,39 @@
+package dev.lease.pekko;
+
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+
+import dev.lease.Ending;
+import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
+import dev.lease.fixtures.Waits;
+import dev.lease.jdk.LeaseFutures;
+import java.time.Duration;
+import java.util.concurrent.CompletionStage;
+import java.util.function.BooleanSupplier;
+
+/** Bounded waits for the outcomes of stages, leases and actors. */
+final class Outcomes {
+    private static final Duration PAUSE = Duration.ofMillis(2);
+
+    private Outcomes() {}
+
+    static <T> T resultOf(CompletionStage<T> stage) throws Exception {
+        return Waits.resultOf(stage.toCompletableFuture());
+    }
+
+    static Throwable failureOf(CompletionStage<?> stage) {
+        return Waits.failureOf(stage.toCompletableFuture());
+    }
+
+    static Ending endingOf(CompletionStage<?> stage) {
+        return assertInstanceOf(LeaseEndedException.class, failureOf(stage)).ending();
+    }
+
+    static Ending endingOf(Lease lease) throws Exception {
+        return resultOf(LeaseFutures.done(lease));
+    }
+
+    static void until(String what, BooleanSupplier condition) {
+        Waits.until(what, PAUSE, condition);
+    }
+}
