@@ -4,6 +4,7 @@ import dev.lease.Lease;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Arrays;
+import java.util.regex.Pattern;
 
 /** One wait for a connection, under the current lease. */
 final class Borrowing {
@@ -17,6 +18,11 @@ final class Borrowing {
      */
 
     private static final String CONSEQUENCE = "No connection was taken";
+    private static final Pattern WAITS =
+            Pattern.compile("(java\\.lang|java\\.util\\.concurrent|jdk\\.internal)\\..*\\.(park|wait|sleep)\\w*");
+
+    /** How many of the JDK's own frames may lie above the call that waits. */
+    private static final int WAIT_FRAMES = 6;
 
     private final Thread thread = Thread.currentThread();
     private boolean interrupted;
@@ -58,7 +64,7 @@ final class Borrowing {
     }
 
     private void interruptIfParked() {
-        if (isParked() && !isInChannel() && isParked() && !thread.isInterrupted()) {
+        if (isParked() && waitsOutsideChannels(thread.getStackTrace()) && isParked() && !thread.isInterrupted()) {
             interrupted = true;
             thread.interrupt();
         }
@@ -69,9 +75,16 @@ final class Borrowing {
         return state == Thread.State.WAITING || state == Thread.State.TIMED_WAITING;
     }
 
-    /** A virtual thread that waits for a socket is parked too, and only its stack tells the two apart. */
-    private boolean isInChannel() {
-        return Arrays.stream(thread.getStackTrace())
-                .anyMatch(frame -> frame.getClassName().startsWith("sun.nio.ch."));
+    /**
+     * A virtual thread that waits for a socket is parked too, and only its stack tells the two apart. The stack itself must
+     * show the wait, or it may have been taken between two reads.
+     */
+    private static boolean waitsOutsideChannels(StackTraceElement[] stack) {
+        return Arrays.stream(stack).limit(WAIT_FRAMES).anyMatch(Borrowing::isWait)
+                && Arrays.stream(stack).noneMatch(frame -> frame.getClassName().startsWith("sun.nio.ch."));
+    }
+
+    private static boolean isWait(StackTraceElement frame) {
+        return WAITS.matcher(frame.getClassName() + "." + frame.getMethodName()).matches();
     }
 }
