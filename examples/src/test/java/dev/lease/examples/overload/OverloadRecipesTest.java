@@ -60,7 +60,7 @@ class OverloadRecipesTest {
     <T> Mono<T> limited(Lease lease, Mono<T> work) {
         return Mono.using(
                 () -> limiter.acquireAsync(lease),
-                asked -> Mono.fromFuture(asked).then(ReactorLeases.bind(lease, work)),
+                asked -> Mono.fromFuture(asked).flatMap(permit -> ReactorLeases.bind(lease, work)),
                 asked -> {
                     asked.cancel(false);
                     var unused = asked.thenAccept(Permit::close);
@@ -87,6 +87,16 @@ class OverloadRecipesTest {
                 parent,
                 clock,
                 (lease, work) -> limited(lease, Mono.fromFuture(work)).toFuture());
+    }
+
+    @Test
+    void aDiscardHookDownstreamIsNotGivenThePermit(Lease lease) {
+        var running = limited(lease, Mono.never())
+                .doOnDiscard(Permit.class, Permit::close)
+                .subscribe();
+        assertEquals(7, limiter.available());
+        running.dispose();
+        assertEquals(8, limiter.available());
     }
 
     @Test

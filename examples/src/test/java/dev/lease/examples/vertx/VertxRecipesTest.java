@@ -207,7 +207,8 @@ class VertxRecipesTest {
         int port = options.getPort();
         // snippet: vertx-web-client
         WebClient web = WebClientLeases.wrap(lease, policy, client);
-        Future<HttpResponse<Buffer>> response = web.get(port, HOST, "/quote").send();
+        Future<HttpResponse<Buffer>> response =
+                web.get(port, HOST, "/quote").send().expecting(HttpResponseExpectation.SC_OK);
         // end snippet
         assertCancelReachesTheWork(response);
         result(client.close());
