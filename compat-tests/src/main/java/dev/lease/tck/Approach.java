@@ -1,6 +1,7 @@
 package dev.lease.tck;
 
 import static dev.lease.tck.Capability.BACKPRESSURE;
+import static dev.lease.tck.Capability.CHILD_LEASE;
 import static dev.lease.tck.Capability.COLD_START;
 import static dev.lease.tck.Capability.NATIVE_CANCEL;
 import static dev.lease.tck.Trial.BUDGET;
@@ -81,6 +82,9 @@ final class Approach {
         if (!mayStart) {
             stage.expect(Claim.NOT_STARTED, "no work to start", run.probe.works.isEmpty());
         }
+        if (!mayStart && scene.moment() == Moment.BEFORE_ASSEMBLY && driver.has(CHILD_LEASE)) {
+            stage.expect(Claim.NOT_STARTED, "the work function not to be called", !run.probe.entered);
+        }
         if (Claim.OWN_EXCEPTION.binds(driver) && run.receiver.error().isPresent()) {
             twin.start();
             stage.eventually(Claim.GETS_ENDING, "a terminal signal for a second run", twin.receiver::isDone);
@@ -126,6 +130,9 @@ final class Approach {
             if (runHasBegun) {
                 stage.eventually(Claim.GETS_ENDING, "a terminal signal while the task is queued", run.receiver::isDone);
             }
+        }
+        if (runHasBegun && !scene.isOverdue()) {
+            new StandingRules(stage, run).givesBack();
         }
         executor.release();
         trial.given("the queue to empty", () -> executor.isIdle() || run.hasWork());

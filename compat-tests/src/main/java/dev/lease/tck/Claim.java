@@ -64,6 +64,7 @@ enum Claim {
     REFUSAL_FAILS(Rule.A6_5, "an executor that refuses the task fails the run", For.TASKS, EXECUTOR),
     NO_LISTENER(Rule.A7_1, "no path leaves a listener", For.ALL),
     NO_TIMER(Rule.A7_2, "no path leaves a timer", For.ALL),
+    GIVES_BACK(Rule.A7_3, "no path keeps a worker or a place in a queue", For.ALL),
     HANDLED_ONCE(Rule.A8_1, "every value on every path is delivered or discarded, once", For.OUTCOMES, DISCARD, VALUE),
     NO_FALLBACK(
             Rule.A8_2, "work that answers before the adapter has heard of the ending does not succeed", For.OUTCOMES),
@@ -108,7 +109,33 @@ enum Claim {
             SAME_PROCESS,
             OWNERSHIP),
     COMPOSED_INNER_ENDING(
-            Rule.A15_6, "an inner ending can be recognised and recovered from", For.SOURCES, SAME_PROCESS, OWNERSHIP);
+            Rule.A15_6, "an inner ending can be recognised and recovered from", For.SOURCES, SAME_PROCESS, OWNERSHIP),
+    FAILS_AT_ONCE(
+            Rule.A15_8,
+            "a binding that nothing encloses fails before cancel() returns",
+            For.STREAMS,
+            SAME_PROCESS,
+            STOP_SIGNAL),
+    WAITS_FOR_CANCEL(
+            Rule.A15_9,
+            "no operator sees an inner ending while a cancel is on its way",
+            For.STREAMS,
+            SAME_PROCESS,
+            STOP_SIGNAL),
+    STOPS_WAITING(
+            Rule.A15_10,
+            "an inner binding does not wait for ever",
+            For.STREAMS,
+            SAME_PROCESS,
+            STOP_SIGNAL,
+            CHILD_LEASE),
+    PASSES_LATE_VALUES(
+            Rule.A15_11,
+            "the outer hook gets the late items of an inner binding",
+            For.STREAMS,
+            SAME_PROCESS,
+            STOP_SIGNAL,
+            DISCARD);
 
     private static final class For {
         static final Predicate<Driver> ALL = driver -> true;
@@ -159,6 +186,9 @@ enum Claim {
                 "if the consumer is a subscriber, use Launch.subscribing or call receiver.onCancellable";
             case THREAD -> "if the runtime promises a thread, call receiver.expectSignalsOnThisThread() on it";
             case COMPOSED_NATIVELY -> "if the runtime has operators, override operators() in the driver";
+            case FAILS_AT_ONCE, WAITS_FOR_CANCEL, STOPS_WAITING, PASSES_LATE_VALUES ->
+                "if the runtime has such operators, return StreamOperators from operators()";
+            case GIVES_BACK -> "if a run takes something from its runtime, report that with probe.borrow()";
             default -> "no path that this bridge can take bears on it";
         };
     }

@@ -1,12 +1,13 @@
 package dev.lease.tck;
 
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 
 /** The kit's threads. They are daemons, so that an adapter that hangs one does not hold the JVM. */
 final class Daemons {
-    private static final ExecutorService POOL = Executors.newCachedThreadPool(task -> create("check", task));
+    private static volatile ThreadPoolExecutor pool = newPool();
 
     private Daemons() {}
 
@@ -19,11 +20,23 @@ final class Daemons {
 
     /** What the task throws goes to the handler of uncaught exceptions. */
     static void execute(Runnable task) {
-        POOL.execute(task);
+        pool.execute(task);
     }
 
     static Future<?> submit(Runnable task) {
-        return POOL.submit(task);
+        return pool.submit(task);
+    }
+
+    /** Gives later tasks new threads, so that they inherit no thread-local that a broken adapter left behind. */
+    static void renew() {
+        ThreadPoolExecutor old = pool;
+        pool = newPool();
+        old.setKeepAliveTime(1, TimeUnit.NANOSECONDS);
+    }
+
+    private static ThreadPoolExecutor newPool() {
+        return new ThreadPoolExecutor(
+                0, Integer.MAX_VALUE, 1, TimeUnit.MINUTES, new SynchronousQueue<>(), task -> create("check", task));
     }
 
     private static Thread create(String role, Runnable task) {

@@ -109,7 +109,7 @@ public abstract class Driver {
 
     /**
      * {@return the runtime's own operators, to be put between two bindings} By default there are none, and A15 is tested
-     * with the kit's operators alone.
+     * with the kit's operators alone. A stream's may be {@link StreamOperators}.
      */
     protected Optional<Operators<?>> operators() {
         return Optional.empty();

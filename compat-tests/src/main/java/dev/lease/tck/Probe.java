@@ -3,6 +3,7 @@ package dev.lease.tck;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
+import dev.lease.Registration;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -12,6 +13,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Flow;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,9 @@ public final class Probe {
     final List<Work> works = new CopyOnWriteArrayList<>();
     final List<String> discarded = new CopyOnWriteArrayList<>();
     final ProbeExecutor executor = new ProbeExecutor();
+
+    /** For each thing that was borrowed, whether it has been given back. */
+    final List<AtomicBoolean> loans = new CopyOnWriteArrayList<>();
 
     /** Whether the driver marks its work function with {@link #enter}. */
     volatile boolean entered;
@@ -162,6 +167,24 @@ public final class Probe {
         if (value != null) {
             discarded.add(value);
         }
+    }
+
+    /**
+     * Reports that the run has taken something from its runtime, such as a worker or a place in a queue. Call it from a
+     * wrapper round what the driver gives the adapter. The kit then demands it back once the run is over, even if the
+     * run's task is still held in the queue of {@link #executor()}.
+     *
+     * @param what a few words for the timeline
+     * @return reports that it has been given back; closing it again does nothing
+     */
+    public Registration borrow(String what) {
+        timeline.add("the run takes " + requireNonNull(what, "what"));
+        AtomicBoolean returned = new AtomicBoolean();
+        loans.add(returned);
+        return () -> {
+            timeline.add("the run gives back " + what);
+            return !returned.getAndSet(true);
+        };
     }
 
     void useTimeout(Duration wanted) {

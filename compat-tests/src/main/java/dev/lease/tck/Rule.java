@@ -30,6 +30,7 @@ enum Rule {
     A6_5("Work that cannot start, because its function throws or its executor refuses it, fails the run."),
     A7_1("A finished run leaves no listener behind."),
     A7_2("A finished run leaves no timer behind."),
+    A7_3("A run that is over gives back what it took from its runtime."),
     A8_1("A value is delivered or discarded: never both, never neither."),
     A8_2("Work that answers the ending with a fallback does not succeed."),
     A9_1("An error that the cancellation provoked reaches no global error hook."),
@@ -58,7 +59,11 @@ enum Rule {
     A15_4("An ending that passes through operators reaches no global error hook."),
     A15_5("Stopping the outer binding stops the work of the inner ones, and leaves nothing behind."),
     A15_6("An ending that only an inner binding has is an ordinary failure to the outer one."),
-    A15_7("A consumer that is slow to handle an ending does not delay it for runs that start afterwards.");
+    A15_7("A consumer that is slow to handle an ending does not delay it for runs that start afterwards."),
+    A15_8("An ending is not held back unless a cancel may be on its way."),
+    A15_9("An inner binding does not fail while a cancel is crossing threads to it."),
+    A15_10("An inner binding that no cancel reaches fails in the end."),
+    A15_11("A late value of a binding that has no discard hook goes to the hook of the binding outside.");
 
     final String obligation;
 

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** What must hold of a run whichever way it went. */
 final class StandingRules {
@@ -54,6 +55,16 @@ final class StandingRules {
         stage.eventually(
                 Claim.NO_LISTENER, "no listener on the caller's lease or below it", () -> trial.listeners() == 0);
         stage.eventually(Claim.NO_TIMER, "no timer on the clock", () -> trial.clock.pendingTimers() == 0);
+        givesBack();
+    }
+
+    void givesBack() {
+        if (!run.probe.loans.isEmpty()) {
+            stage.eventually(
+                    Claim.GIVES_BACK,
+                    "all that the run took to be given back",
+                    () -> run.probe.loans.stream().allMatch(AtomicBoolean::get));
+        }
     }
 
     void sparesCaller(Lease lease) {

@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -16,21 +18,46 @@ final class Survey {
     final Driver driver;
     final Limits limits;
 
-    private final List<Claim> sought;
+    private final Supplier<List<Scene>> programme;
+    private final Predicate<Findings> decided;
     private final Findings findings = new Findings();
     private boolean played;
 
     /** A survey that is after certain claims stops as soon as one of them has been shown false. */
     Survey(Driver driver, Limits limits, List<Claim> sought) {
+        this(
+                driver,
+                limits,
+                () -> scenesFor(driver).stream()
+                        .sorted(Comparator.comparing(scene -> !isMainlyAbout(sought, scene)))
+                        .toList(),
+                findings -> sought.stream().anyMatch(findings::isShownFalse));
+    }
+
+    /** A survey of certain scenes, which stops as soon as its findings satisfy a test. */
+    Survey(Driver driver, Limits limits, Supplier<List<Scene>> programme, Predicate<Findings> decided) {
         this.driver = driver;
         this.limits = limits;
-        this.sought = sought;
+        this.programme = programme;
+        this.decided = decided;
     }
 
     static List<Scene> scenesFor(Driver driver) {
-        return Stream.of(Paths.of(driver), Demand.scenesFor(driver), Composition.scenesFor(driver))
+        return Stream.of(
+                        Paths.of(driver),
+                        Demand.scenesFor(driver),
+                        Composition.scenesFor(driver),
+                        streamScenesFor(driver))
                 .<Scene>flatMap(List::stream)
                 .toList();
+    }
+
+    /** They come last, because an {@link Attempt} that stalls can leave an error on its way to a hook. */
+    private static List<Scene> streamScenesFor(Driver driver) {
+        return Claim.WAITS_FOR_CANCEL.binds(driver) && driver.operators().orElse(null) instanceof StreamOperators
+                ? Stream.concat(Bystander.scenesFor(driver).stream(), Handover.scenesFor(driver).stream())
+                        .toList()
+                : List.of();
     }
 
     /** Throws a {@link Violation} if the claim is false, and otherwise returns the reason for a skip, if it is one. */
@@ -45,8 +72,7 @@ final class Survey {
     private void play() {
         List<Stage> stages = new ArrayList<>();
         try (StrayErrors strays = new StrayErrors(List.of(driver))) {
-            List<Scene> scenes = new ArrayList<>(scenesFor(driver));
-            scenes.sort(Comparator.comparing(scene -> !isMainlyAboutWhatIsSought(scene)));
+            List<Scene> scenes = new ArrayList<>(programme.get());
             while (!scenes.isEmpty() && !isDecided() && !Thread.currentThread().isInterrupted()) {
                 Scene scene = scenes.remove(0);
                 if (!stages.isEmpty()) {
@@ -64,12 +90,12 @@ final class Survey {
         }
     }
 
-    private boolean isMainlyAboutWhatIsSought(Scene scene) {
+    private static boolean isMainlyAbout(List<Claim> sought, Scene scene) {
         return sought.stream()
                 .anyMatch(claim -> claim.rule.group().equals(scene.claim().rule.group()));
     }
 
     private boolean isDecided() {
-        return sought.stream().anyMatch(findings::isShownFalse);
+        return decided.test(findings);
     }
 }

@@ -10,7 +10,7 @@ import static dev.lease.tck.Driver.Shape.STREAM;
 
 import dev.lease.tck.Driver.Shape;
 
-/** The mistakes that {@link FaultyRun} can be told to make, one at a time, each with the rule that it breaks. */
+/** The mistakes that {@link FaultyRun} and {@link FaultyOperators} can be told to make, one at a time, each with the rule that it breaks. */
 enum Fault {
     STARTS_UNDER_AN_ENDED_LEASE(Rule.A1_1, RESULT),
     ABANDONS_RUNNING_WORK(Rule.A1_1, RESULT, COLD_START),
@@ -88,6 +88,7 @@ enum Fault {
     LEAKS_A_LISTENER_ON_ITS_OWN_TIMEOUT(Rule.A7_1, RESULT),
     LEAKS_A_TIMER(Rule.A7_2, RESULT),
     LEAKS_A_TIMER_ON_A_NATIVE_CANCEL(Rule.A7_2, RESULT),
+    KEEPS_ITS_WORKER_AFTER_A_NATIVE_CANCEL(Rule.A7_3, RESULT),
     LOSES_A_LATE_VALUE(Rule.A8_1, RESULT),
     DISCARDS_A_DELIVERED_VALUE(Rule.A8_1, RESULT),
     LOSES_A_VALUE_AFTER_ITS_OWN_TIMEOUT(Rule.A8_1, RESULT),
@@ -136,7 +137,11 @@ enum Fault {
     PASSES_ITEMS_UNTIL_ITS_LISTENER_RUNS(Rule.A15_2, STREAM),
     STOPS_THE_WORK_AFTER_FAILING_THE_CONSUMER(Rule.A15_3, RESULT),
     TAKES_AN_INNER_ENDING_FOR_ITS_OWN(Rule.A15_6, RESULT),
-    FAILS_CONSUMERS_UNDER_ONE_LOCK(Rule.A15_7, RESULT);
+    FAILS_CONSUMERS_UNDER_ONE_LOCK(Rule.A15_7, RESULT),
+    ALWAYS_WAITS_FOR_A_CANCEL(Rule.A15_8, STREAM),
+    NEVER_WAITS_FOR_A_CANCEL(Rule.A15_9, STREAM),
+    WAITS_FOR_A_CANCEL_WITHOUT_LIMIT(Rule.A15_10, STREAM),
+    DROPS_A_LATE_VALUE_FOR_WANT_OF_A_HOOK(Rule.A15_11, STREAM);
 
     final Rule rule;
 

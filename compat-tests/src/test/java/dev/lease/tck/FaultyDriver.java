@@ -7,10 +7,12 @@ import java.util.Optional;
 /** An honest driver for an adapter that has one fault, or none. */
 final class FaultyDriver extends Driver {
     private final Fault fault;
+    private final boolean isPlain;
 
     private FaultyDriver(String name, Shape shape, Fault fault, Capability lacking) {
         super(name, shape);
         this.fault = fault;
+        this.isPlain = lacking == null;
         allowsEmptyResults();
         if (lacking != null) {
             lacks("this is that kind of bridge", lacking);
@@ -44,9 +46,12 @@ final class FaultyDriver extends Driver {
                 launch(lease, probe, fault == Fault.TREATS_SHUTDOWN_AS_A_CANCEL ? Reason.CANCELLED : Reason.SHUTDOWN));
     }
 
-    /** The kit's operators stand in for those of a runtime. */
+    /** Except where the rules need a stream's own operators, the kit's stand in for those of a runtime. */
     @Override
     protected Optional<Operators<?>> operators() {
+        if (FaultyOperators.FAULTS.contains(fault) || (fault == null && shape() == Shape.STREAM && isPlain)) {
+            return Optional.of(new FaultyOperators(fault));
+        }
         Timeline timeline = new Timeline();
         return Optional.of(new KitOperators(this, () -> new Probe(timeline), timeline));
     }

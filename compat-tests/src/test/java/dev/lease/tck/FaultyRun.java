@@ -191,6 +191,14 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
     }
 
     private void takeWhatMayLeak() {
+        if (fault == null || fault == Fault.KEEPS_ITS_WORKER_AFTER_A_NATIVE_CANCEL) {
+            Registration worker = probe.borrow("a worker");
+            var unused = over.thenRun(() -> {
+                if (fault == null || !cancelled) {
+                    worker.close();
+                }
+            });
+        }
         if (fault == LEAKS_A_LISTENER || fault == LEAKS_A_LISTENER_ON_ITS_OWN_TIMEOUT) {
             Registration listener = assembly.parent.onEnd(ending -> binding.check());
             var unused = over.thenRun(() -> {

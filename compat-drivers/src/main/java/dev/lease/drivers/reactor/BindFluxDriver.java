@@ -7,6 +7,8 @@ import dev.lease.tck.Launch;
 import dev.lease.tck.Operators;
 import dev.lease.tck.Probe;
 import java.util.Optional;
+import java.util.function.Function;
+import reactor.core.publisher.Flux;
 
 final class BindFluxDriver extends ReactorDriver {
     BindFluxDriver() {
@@ -16,7 +18,12 @@ final class BindFluxDriver extends ReactorDriver {
 
     @Override
     protected Optional<Operators<?>> operators() {
-        return ReactorOperators.forStreams((lease, work) -> ReactorLeases.bind(lease, work.apply(lease)));
+        return Optional.of(new ReactorStreamOperators((lease, work) -> ReactorLeases.bind(lease, work.apply(lease))) {
+            @Override
+            public Flux<String> bind(Lease lease, Function<Lease, Flux<String>> work, Probe probe) {
+                return bind(lease, work).doOnDiscard(String.class, probe::discard);
+            }
+        });
     }
 
     @Override

@@ -5,6 +5,7 @@ import dev.lease.reactor.ReactorLeases;
 import dev.lease.tck.Capability;
 import dev.lease.tck.Launch;
 import dev.lease.tck.Probe;
+import java.util.Optional;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
@@ -17,7 +18,17 @@ final class BlockingMonoDriver extends ReactorDriver {
 
     @Override
     protected Launch prepare(Lease lease, Probe probe) {
-        Scheduler scheduler = Schedulers.fromExecutor(probe.executor());
+        Scheduler scheduler = new LendingScheduler(probe);
         return subscribing(ReactorLeases.<String>blockingMono(lease, probe::block, scheduler), probe);
+    }
+
+    @Override
+    protected Optional<Launch> prepareForShutdown(Lease lease, Probe probe) {
+        return Optional.of(receiver -> {
+            Scheduler scheduler = Schedulers.newSingle("lease-tck-shutdown", true);
+            subscribing(ReactorLeases.<String>blockingMono(lease, probe::block, scheduler), probe)
+                    .start(receiver);
+            return scheduler::dispose;
+        });
     }
 }

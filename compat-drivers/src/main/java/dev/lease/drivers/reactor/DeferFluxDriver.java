@@ -6,6 +6,7 @@ import dev.lease.tck.Launch;
 import dev.lease.tck.Operators;
 import dev.lease.tck.Probe;
 import java.util.Optional;
+import java.util.function.Function;
 import reactor.core.publisher.Flux;
 
 final class DeferFluxDriver extends ReactorDriver {
@@ -15,14 +16,22 @@ final class DeferFluxDriver extends ReactorDriver {
 
     @Override
     protected Optional<Operators<?>> operators() {
-        return ReactorOperators.forStreams(ReactorLeases::deferFlux);
+        return Optional.of(new ReactorStreamOperators(ReactorLeases::deferFlux) {
+            @Override
+            public Flux<String> bind(Lease lease, Function<Lease, Flux<String>> work, Probe probe) {
+                return defer(lease, work, probe).doOnDiscard(String.class, probe::discard);
+            }
+        });
     }
 
     @Override
     protected Launch prepare(Lease lease, Probe probe) {
-        Flux<String> deferred = probe.timeout()
-                .map(timeout -> ReactorLeases.deferFlux(lease, timeout, child -> flux(probe.enter(child), probe)))
-                .orElseGet(() -> ReactorLeases.deferFlux(lease, child -> flux(probe.enter(child), probe)));
-        return subscribing(deferred, probe);
+        return subscribing(defer(lease, child -> flux(probe.enter(child), probe), probe), probe);
+    }
+
+    private static Flux<String> defer(Lease lease, Function<Lease, Flux<String>> work, Probe probe) {
+        return probe.timeout()
+                .map(timeout -> ReactorLeases.<String>deferFlux(lease, timeout, work))
+                .orElseGet(() -> ReactorLeases.deferFlux(lease, work));
     }
 }

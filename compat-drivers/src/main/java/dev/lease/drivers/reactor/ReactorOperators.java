@@ -15,17 +15,16 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 import reactor.util.retry.Retry;
 
-/**
- * Reactor's operators. A bridge for a {@code Mono} converts to it and back, as a pipeline of mixed types does.
- *
- * @param bridge puts a source under a lease
- * @param delaysErrors whether a fan-out waits for both branches, and so may fail with a composite
- */
-record ReactorOperators(BiFunction<Lease, Function<Lease, Flux<String>>, Flux<String>> bridge, boolean delaysErrors)
-        implements Operators<Flux<String>> {
+/** Reactor's operators. A bridge for a {@code Mono} converts to it and back, as a pipeline of mixed types does. */
+class ReactorOperators implements Operators<Flux<String>> {
+    private final BiFunction<Lease, Function<Lease, Flux<String>>, Flux<String>> bridge;
 
-    static Optional<Operators<?>> forStreams(BiFunction<Lease, Function<Lease, Flux<String>>, Flux<String>> bridge) {
-        return Optional.of(new ReactorOperators(bridge, true));
+    /** Whether a fan-out waits for both branches, and so may fail with a composite. */
+    private final boolean delaysErrors;
+
+    ReactorOperators(BiFunction<Lease, Function<Lease, Flux<String>>, Flux<String>> bridge, boolean delaysErrors) {
+        this.bridge = bridge;
+        this.delaysErrors = delaysErrors;
     }
 
     static Optional<Operators<?>> forResults(BiFunction<Lease, Function<Lease, Flux<String>>, Flux<String>> bridge) {

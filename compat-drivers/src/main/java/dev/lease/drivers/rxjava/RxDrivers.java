@@ -109,7 +109,7 @@ final class RxDrivers {
         }
 
         @Override
-        protected final Registration watchErrors(Consumer<Throwable> sink) {
+        protected Registration watchErrors(Consumer<Throwable> sink) {
             var previous = RxJavaPlugins.getErrorHandler();
             RxJavaPlugins.setErrorHandler(sink::accept);
             return () -> {
@@ -127,7 +127,13 @@ final class RxDrivers {
 
         @Override
         protected Optional<Operators<?>> operators() {
-            return RxOperators.forStreams((lease, work) -> RxLeases.bind(lease, work.apply(lease)));
+            return Optional.of(new RxStreamOperators((lease, work) -> RxLeases.bind(lease, work.apply(lease))) {
+                @Override
+                public Flowable<String> bind(
+                        Lease lease, java.util.function.Function<Lease, Flowable<String>> work, Probe probe) {
+                    return RxLeases.bind(lease, work.apply(lease), probe::discard);
+                }
+            });
         }
 
         @Override
@@ -161,15 +167,24 @@ final class RxDrivers {
 
         @Override
         protected Optional<Operators<?>> operators() {
-            return RxOperators.forStreams((lease, work) -> RxLeases.deferFlowable(lease, work::apply));
+            return Optional.of(new RxStreamOperators((lease, work) -> RxLeases.deferFlowable(lease, work::apply)) {
+                @Override
+                public Flowable<String> bind(
+                        Lease lease, java.util.function.Function<Lease, Flowable<String>> work, Probe probe) {
+                    return defer(lease, work::apply, probe);
+                }
+            });
         }
 
         @Override
         protected Launch prepare(Lease lease, Probe probe) {
-            Function<Lease, Flowable<String>> work = child -> flowable(probe.enter(child), probe);
-            return subscribing(probe.timeout()
+            return subscribing(defer(lease, child -> flowable(probe.enter(child), probe), probe));
+        }
+
+        private static Flowable<String> defer(Lease lease, Function<Lease, Flowable<String>> work, Probe probe) {
+            return probe.timeout()
                     .map(timeout -> RxLeases.<String>deferFlowable(lease, timeout, work, probe::discard))
-                    .orElseGet(() -> RxLeases.deferFlowable(lease, work, probe::discard)));
+                    .orElseGet(() -> RxLeases.deferFlowable(lease, work, probe::discard));
         }
     }
 
@@ -301,6 +316,22 @@ final class RxDrivers {
         protected Launch prepare(Lease lease, Probe probe) {
             return observing(RxLeases.blockingSingle(
                     lease, probe::block, Schedulers.from(probe.executor(), true), probe::discard));
+        }
+    }
+
+    static final class RxBlockingMaybe extends RxDriver {
+        RxBlockingMaybe() {
+            super("RxJava blockingMaybe", Shape.BLOCKING);
+            allowsEmptyResults();
+            lacks(NO_TIMEOUT, TIMEOUT);
+            lacks("only its twin interrupts", INTERRUPT);
+        }
+
+        @Override
+        protected Launch prepare(Lease lease, Probe probe) {
+            Maybe<String> result =
+                    RxLeases.<String>blockingMaybe(lease, probe::block, new LendingScheduler(probe), probe::discard);
+            return ReceivingObserver.launch(result::subscribe);
         }
     }
 

@@ -14,14 +14,17 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import org.reactivestreams.FlowAdapters;
 
-/**
- * RxJava's operators. A bridge for another type converts to it and back, as a pipeline of mixed types does.
- *
- * @param bridge puts a source under a lease
- * @param delaysErrors whether a fan-out waits for both branches, and so may fail with a composite
- */
-record RxOperators(BiFunction<Lease, Function<Lease, Flowable<String>>, Flowable<String>> bridge, boolean delaysErrors)
-        implements Operators<Flowable<String>> {
+/** RxJava's operators. A bridge for another type converts to it and back, as a pipeline of mixed types does. */
+class RxOperators implements Operators<Flowable<String>> {
+    private final BiFunction<Lease, Function<Lease, Flowable<String>>, Flowable<String>> bridge;
+
+    /** Whether a fan-out waits for both branches, and so may fail with a composite. */
+    private final boolean delaysErrors;
+
+    RxOperators(BiFunction<Lease, Function<Lease, Flowable<String>>, Flowable<String>> bridge, boolean delaysErrors) {
+        this.bridge = bridge;
+        this.delaysErrors = delaysErrors;
+    }
 
     static Optional<Operators<?>> forStreams(
             BiFunction<Lease, Function<Lease, Flowable<String>>, Flowable<String>> bridge) {
