@@ -3,6 +3,7 @@ package dev.lease.rxjava;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.Lease;
+import dev.lease.fixtures.Waits;
 import io.reactivex.rxjava3.core.Flowable;
 import java.lang.ref.Reference;
 import java.lang.ref.WeakReference;
