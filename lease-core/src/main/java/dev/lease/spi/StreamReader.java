@@ -24,7 +24,7 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
      * The binding's work is the whole loop, so it finishes when the reader reaches the source's terminal signal and not
      * when that arrives. Until then the lease, a close or an interrupt can win, and stop() runs.
      *
-     * The source alone moves `tail` and the reader alone `head`; an empty slot is null. Demand never exceeds the free
+     * The source alone moves the tail and the reader alone the head; an empty slot is null. Demand never exceeds the free
      * slots, so a source that finds its slot full has ignored it. An item costs the source one fence and the reader none.
      * With a discard hook, stop() empties the ring from any thread, so then every item is taken by an atomic swap.
      *
@@ -34,6 +34,13 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
      * Requests are serial: each is a turn, made by whoever raises `turns` from zero. The first is onSubscribe's.
      */
 
+    /** Places in {@code counters}. Each end's are a cache line from the other's, and from the fields that both read. */
+    private static final int TAIL = 16;
+
+    private static final int HEAD = 32;
+    private static final int SINCE_REQUEST = 33;
+
+    private final int[] counters = new int[SINCE_REQUEST + 16];
     private final Binding binding;
     private final AtomicReferenceArray<@Nullable T> ring;
     private final int batch;
@@ -47,10 +54,7 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
     private volatile Flow.@Nullable Subscription subscription;
     private volatile boolean done;
     private volatile boolean failedUnprovoked;
-    private int tail;
 
-    private int head;
-    private int readSinceRequest;
     private boolean completed;
     private @Nullable Throwable thrown;
 
@@ -98,14 +102,14 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
     @Override
     public void onNext(T item) {
         requireNonNull(item, "item");
-        int slot = tail;
+        int slot = counters[TAIL];
         if (done || !binding.isOpen()) {
             release(item);
         } else if (ring.getAcquire(slot) != null) {
             release(item);
             abort(new IllegalStateException("the source sent more items than were requested (rule 1.1)"));
         } else {
-            tail = after(slot);
+            counters[TAIL] = after(slot);
             ring.set(slot, item);
             parker.wake();
             if (discard != null && binding.isStopped()) {
@@ -140,8 +144,8 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
 
     @Override
     public boolean hasNext() {
-        return (readSinceRequest < batch
-                        && ring.getAcquire(head) != null
+        return (counters[SINCE_REQUEST] < batch
+                        && ring.getAcquire(counters[HEAD]) != null
                         && binding.isOpen()
                         && !Thread.currentThread().isInterrupted())
                 || awaitNext();
@@ -152,8 +156,8 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
         while (hasNext()) {
             T item = take();
             if (item != null) {
-                head = after(head);
-                readSinceRequest++;
+                counters[HEAD] = after(counters[HEAD]);
+                counters[SINCE_REQUEST]++;
                 return item;
             }
         }
@@ -163,10 +167,10 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
     /** Returns null if stop() took the item first. */
     private @Nullable T take() {
         if (discard != null) {
-            return ring.getAndSet(head, null);
+            return ring.getAndSet(counters[HEAD], null);
         }
-        T item = ring.getAcquire(head);
-        ring.setRelease(head, null);
+        T item = ring.getAcquire(counters[HEAD]);
+        ring.setRelease(counters[HEAD], null);
         return item;
     }
 
@@ -175,12 +179,12 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
             boolean noMoreComing = done;
             if (!binding.check() || Thread.currentThread().isInterrupted()) {
                 thrown = cutOff();
-            } else if (readSinceRequest == batch) {
-                readSinceRequest = 0;
+            } else if (counters[SINCE_REQUEST] == batch) {
+                counters[SINCE_REQUEST] = 0;
                 if (turns.getAndIncrement() == 0) {
                     takeTurns(batch);
                 }
-            } else if (ring.get(head) != null) {
+            } else if (ring.get(counters[HEAD]) != null) {
                 return true;
             } else if (!noMoreComing) {
                 Cancellations.runRemainingListeners(); // if the reader is a listener, the source may be a later one
@@ -200,7 +204,7 @@ final class StreamReader<T> implements Flow.Subscriber<T>, Iterator<T> {
     }
 
     private boolean isReady() {
-        return ring.get(head) != null || done || !binding.isOpen();
+        return ring.get(counters[HEAD]) != null || done || !binding.isOpen();
     }
 
     /** The lease's end explains an interrupt or a close that it may have caused. */
