@@ -3,6 +3,7 @@ package dev.lease.spi;
 import static java.util.Objects.requireNonNull;
 
 import dev.lease.CancellableLease;
+import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.LeaseErrors;
@@ -44,11 +45,12 @@ public final class Binding {
      *     OPEN --> FINISHING --> FINISHED             the work won
      *       |          |
      *       +----------+-------> ENDING --> FAILED    the lease won
-     *       |                      |
-     *       +----------------------+--> CANCELLED     the consumer won
+     *       |          |           |
+     *       +----------+-----------+--> CANCELLED     the consumer won
      *
      * A compare-and-set makes each move. In FINISHING the thread asks the lease for the last time: it may have ended
      * without our having been marked. An owned lease is asked by closing it, so its ending always agrees with the outcome.
+     * Once the lease has ended otherwise, a consumer can win from FINISHING too, or it would be failed after its cancel.
      *
      * In ENDING the consumer can still win, except while our own stop action runs, whose echo must not pass for a cancel.
      * The ending's sweep takes us on from there: mark(), stop(), fail(). A thread that finds us in ENDING does not, since
@@ -291,14 +293,14 @@ public final class Binding {
      */
     public boolean finish() {
         if (STATE.compareAndSet(this, OPEN, FINISHING)) {
-            if (isInTime()) {
-                STATE.setRelease(this, FINISHED);
+            if (!isInTime()) {
+                enclosure.doomed = true;
+                STATE.compareAndSet(this, FINISHING, ENDING);
+            } else if (STATE.compareAndSet(this, FINISHING, FINISHED)) {
                 STOP.setRelease(this, NEVER_STOP);
                 letGo();
                 return true;
             }
-            enclosure.doomed = true;
-            state = ENDING;
         }
         if (state == ENDING) {
             askToBeSettled();
@@ -353,6 +355,7 @@ public final class Binding {
 
     private boolean cancelNow(Reason reason, @Nullable Throwable cause) {
         if (!STATE.compareAndSet(this, OPEN, CANCELLED)
+                && !(state == FINISHING && isCutOff() && STATE.compareAndSet(this, FINISHING, CANCELLED))
                 && (enclosure.isStopping() || !STATE.compareAndSet(this, ENDING, CANCELLED))) {
             return false;
         }
@@ -365,6 +368,12 @@ public final class Binding {
             NESTED.run(this::stopCancelledWork);
         }
         return true;
+    }
+
+    /** Whether the lease has ended, other than by the close with which the work wins. */
+    private boolean isCutOff() {
+        Ending ending = lease.ending().orElse(null);
+        return ending != null && !(owned != null && ending.reason() == Reason.CLOSED && ending.originatedAt(owned));
     }
 
     private void stopCancelledWork() {

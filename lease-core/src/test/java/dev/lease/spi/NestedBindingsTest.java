@@ -96,6 +96,32 @@ class NestedBindingsTest {
     }
 
     @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anInnerThatIsCancelledInTheMiddleOfFinishingIsNotFailed(boolean owning) {
+        Binding inner = owning
+                ? Binding.owning(top.withCancel(), ended -> log.add("inner failed"))
+                : Binding.observing(top, ended -> log.add("inner failed"));
+        inner.start();
+        started("outer", top).onStop(() -> log.add("cancel won: " + inner.cancel()));
+        clock.beforeNextRead(() -> {
+            clock.pass(SECOND);
+            clock.fireTimers();
+        });
+        assertFalse(inner.finish());
+        assertEquals(List.of("cancel won: true", "outer failed"), log);
+    }
+
+    @Test
+    void aCancelLosesToTheCloseWithWhichTheWorkWins() {
+        CancellableLease own = top.withCancel();
+        Binding binding = Binding.owning(own, ended -> log.add("failed"));
+        binding.start();
+        own.onEnd(ending -> log.add("cancel won: " + binding.cancel()));
+        assertTrue(binding.finish());
+        assertEquals(List.of("cancel won: false"), log);
+    }
+
+    @ParameterizedTest
     @EnumSource
     void anInnerThatStartsAfterTheDeadlineIsCancelledAndNotFailed(Relation relation) {
         Binding outer = started("outer", relation.outer(top));
