@@ -107,8 +107,7 @@ public final class LeaseLimiter {
         if (Thread.interrupted()) {
             throw new InterruptedException();
         }
-        lease.ensureActive();
-        return takeFree() ? new Held(this) : await(lease);
+        return takeFreeFor(lease) ? new Held(this) : await(lease.ensureActive());
     }
 
     /**
@@ -127,11 +126,11 @@ public final class LeaseLimiter {
      * @return the permit, which the caller must close
      */
     public CompletableFuture<Permit> acquireAsync(Lease lease) {
-        if (!requireNonNull(lease, "lease").isActive()) {
-            return CompletableFuture.failedFuture(Cancellations.exceptionOf(lease));
-        }
-        if (takeFree()) {
+        if (takeFreeFor(requireNonNull(lease, "lease"))) {
             return CompletableFuture.completedFuture(new Held(this));
+        }
+        if (!lease.isActive()) {
+            return CompletableFuture.failedFuture(Cancellations.exceptionOf(lease));
         }
         AsyncWaiter future = new AsyncWaiter(lease);
         Waiter waiter = new Waiter(lease, future::accept);
@@ -160,6 +159,21 @@ public final class LeaseLimiter {
     @Override
     public String toString() {
         return "LeaseLimiter[" + available() + " of " + permits + " permits free, " + waiting() + " waiting]";
+    }
+
+    /** The lease is asked last, or it could be given a permit that came free only after it had ended. */
+    private boolean takeFreeFor(Lease lease) {
+        boolean active = false;
+        if (takeFree()) {
+            try {
+                active = lease.isActive();
+            } finally {
+                if (!active) {
+                    release();
+                }
+            }
+        }
+        return active;
     }
 
     private boolean takeFree() {

@@ -12,6 +12,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
 import dev.lease.Ending;
+import dev.lease.HookedClock;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.ManualClock;
@@ -41,6 +42,27 @@ class LeaseLimiterTest {
     @AfterEach
     void thePermitIsFreeOnceAndNobodyWaits() {
         assertEquals("LeaseLimiter[1 of 1 permits free, 0 waiting]", limiter.toString());
+    }
+
+    @Test
+    void aPermitThatComesFreeJustAfterTheLeaseHasEndedIsNotGiven() throws Exception {
+        LeaseLimiter single = LeaseLimiter.of(1);
+        assertThrows(LeaseEndedException.class, () -> single.acquire(endingOnceAsked(single)));
+        assertEquals(1, single.available());
+        assertTrue(single.acquireAsync(endingOnceAsked(single)).isCompletedExceptionally());
+        assertEquals(1, single.available());
+    }
+
+    /** Holds the only permit. Just after the lease is next found active, it ends and the permit is closed. */
+    private static Lease endingOnceAsked(LeaseLimiter single) throws InterruptedException {
+        HookedClock hooked = new HookedClock();
+        Lease lease = Lease.background(hooked).withTimeout(ofHours(1));
+        LeaseLimiter.Permit held = single.acquire(Lease.background());
+        hooked.duringNextRead(() -> {
+            hooked.pass(ofHours(1));
+            held.close();
+        });
+        return lease;
     }
 
     @Test
