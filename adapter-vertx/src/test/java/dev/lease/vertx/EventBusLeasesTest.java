@@ -28,6 +28,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.logging.LogRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -35,6 +36,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class EventBusLeasesTest extends BusFixture {
     private static final String CANCELS = BusProtocol.cancelAddress(ADDRESS);
+
+    private volatile boolean probing;
 
     @Test
     void theConsumerGetsTheTimeRemainingAndItsValueIsTheReply() {
@@ -290,8 +293,17 @@ class EventBusLeasesTest extends BusFixture {
         assertEquals("Gateway Timeout", refusalOf(reply).getMessage());
     }
 
+    /** Vert.x warns of a probe that is on its way when the consumer goes. */
+    @Override
+    boolean isLoggedWithoutALeaseToo(LogRecord entry) {
+        String message = String.valueOf(entry.getMessage());
+        return (probing && message.startsWith("Discarding message") && message.contains(CANCELS))
+                || super.isLoggedWithoutALeaseToo(entry);
+    }
+
     /** While it is still there, it takes the request and gives no reply. */
     private void awaitNoConsumerOfCancels() {
+        probing = true;
         DeliveryOptions brief = new DeliveryOptions().setSendTimeout(10);
         until(
                 "the consumer of cancels is gone",
