@@ -48,10 +48,8 @@ public final class SerialGate {
      */
     public boolean enter() {
         long self = self();
-        if (emitter == self) {
+        if ((long) EMITTER.getAndSet(this, self) == self) {
             depth++;
-        } else {
-            emitter = self;
         }
         if (signal == null) {
             return true;
