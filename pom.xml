@@ -45,6 +45,9 @@
     <!-- Most tests are over before the optimising compiler would pay off. -->
     <test.jit>-XX:TieredStopAtLevel=1</test.jit>
     <junit-extension.skip>false</junit-extension.skip>
+    <fixtures.skip>${junit-extension.skip}</fixtures.skip>
+    <!-- This fixture needs the Reactive Streams TCK. -->
+    <publisher-rules.skip>true</publisher-rules.skip>
     <!-- A module that sets this is neither installed nor deployed, and has no source or Javadoc jar. -->
     <unpublished>false</unpublished>
     <maven.install.skip>${unpublished}</maven.install.skip>
@@ -254,9 +257,21 @@
               <goal>add-test-source</goal>
             </goals>
             <configuration>
-              <skipAddTestSource>${junit-extension.skip}</skipAddTestSource>
+              <skipAddTestSource>${fixtures.skip}</skipAddTestSource>
               <sources>
                 <source>${maven.multiModuleProjectDirectory}/verification/fixtures/java</source>
+              </sources>
+            </configuration>
+          </execution>
+          <execution>
+            <id>share-publisher-rules</id>
+            <goals>
+              <goal>add-test-source</goal>
+            </goals>
+            <configuration>
+              <skipAddTestSource>${publisher-rules.skip}</skipAddTestSource>
+              <sources>
+                <source>${maven.multiModuleProjectDirectory}/verification/fixtures/reactive-streams</source>
               </sources>
             </configuration>
           </execution>
@@ -301,7 +316,7 @@
           <java>
             <includes>
               <include>src/*/java/**/*.java</include>
-              <include>verification/fixtures/java/**/*.java</include>
+              <include>verification/fixtures/**/*.java</include>
             </includes>
             <palantirJavaFormat>
               <version>2.103.0</version>

@@ -16,6 +16,7 @@
   <properties>
     <java.release>21</java.release>
     <oldest.jdk>[21,)</oldest.jdk>
+    <publisher-rules.skip>false</publisher-rules.skip>
   </properties>
 
   <dependencies>
@@ -32,7 +33,7 @@
     </dependency>
     <dependency>
       <groupId>org.reactivestreams</groupId>
-      <artifactId>reactive-streams-tck-flow</artifactId>
+      <artifactId>reactive-streams-tck</artifactId>
       <version>${reactive-streams.version}</version>
       <scope>test</scope>
     </dependency>

@@ -17,6 +17,7 @@
     <blockhound.version>1.0.18.RELEASE</blockhound.version>
     <!-- For BlockHound. -->
     <test.jvmArgs>-XX:-PrintWarnings -XX:+AllowRedefinitionToAddDeleteMethods -XX:+EnableDynamicAgentLoading</test.jvmArgs>
+    <publisher-rules.skip>false</publisher-rules.skip>
   </properties>
 
   <dependencies>

@@ -13,6 +13,10 @@
   <name>Lease for RxJava</name>
   <description>Leases for RxJava 3.</description>
 
+  <properties>
+    <publisher-rules.skip>false</publisher-rules.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.lease</groupId>

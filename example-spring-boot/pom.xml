@@ -15,6 +15,7 @@
 
   <properties>
     <junit-extension.skip>true</junit-extension.skip>
+    <fixtures.skip>false</fixtures.skip>
     <unpublished>true</unpublished>
     <test.jvmArgs>-XX:+UseSerialGC</test.jvmArgs>
   </properties>

@@ -17,6 +17,7 @@
     <java.release>21</java.release>
     <oldest.jdk>[21,)</oldest.jdk>
     <junit-extension.skip>true</junit-extension.skip>
+    <fixtures.skip>false</fixtures.skip>
     <unpublished>true</unpublished>
   </properties>
 

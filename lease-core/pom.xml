@@ -18,6 +18,7 @@
     <test.jit/>
     <!-- Local variable tables would take the jar over its limit of 256 KiB. Add `vars` to build one that has them. -->
     <maven.compiler.debuglevel>source,lines</maven.compiler.debuglevel>
+    <publisher-rules.skip>false</publisher-rules.skip>
   </properties>
 
   <dependencies>
@@ -29,7 +30,7 @@
     </dependency>
     <dependency>
       <groupId>org.reactivestreams</groupId>
-      <artifactId>reactive-streams-tck-flow</artifactId>
+      <artifactId>reactive-streams-tck</artifactId>
       <version>${reactive-streams.version}</version>
       <scope>test</scope>
     </dependency>

@@ -15,6 +15,7 @@
 
   <properties>
     <junit-extension.skip>true</junit-extension.skip>
+    <fixtures.skip>false</fixtures.skip>
     <!-- The tests start many short-lived applications. -->
     <test.jvmArgs>-XX:+UseSerialGC</test.jvmArgs>
   </properties>

@@ -4,6 +4,7 @@ import static java.time.Duration.ofHours;
 import static java.time.Duration.ofMillis;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.lease.fixtures.ChildJvm;
 import dev.lease.spi.Binding;
 import java.lang.ref.WeakReference;
 import java.net.URL;

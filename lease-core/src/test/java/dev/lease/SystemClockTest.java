@@ -3,6 +3,8 @@ package dev.lease;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.lease.fixtures.ChildJvm;
+import dev.lease.fixtures.Waits;
 import java.lang.ref.Reference;
 import java.lang.ref.WeakReference;
 import java.net.URL;
@@ -59,7 +61,7 @@ class SystemClockTest {
     @Tag("slow")
     void l10_onceIdleNothingKeepsADiscardedClassLoaderAlive() throws Exception {
         Reference<ClassLoader> loader = useAndDiscardACopyOfTheLibrary();
-        Threads.until("the loader is collected", () -> {
+        Waits.until("the loader is collected", () -> {
             LockSupport.parkNanos(200_000_000);
             System.gc();
             return loader.refersTo(null);

@@ -12,6 +12,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.diagnostics.LeaseTree;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.time.Duration;
 import java.util.List;
@@ -33,7 +34,7 @@ class WaitTest {
     @Test
     void l8_waitsWakeWhileAnEarlierListenerIsBlocked(CancellableLease root) throws Exception {
         CountDownLatch release = new CountDownLatch(1);
-        root.onEnd(ending -> Threads.await(release));
+        root.onEnd(ending -> Waits.pass(release));
         Lease child = root.withCancel();
         Threads.Running<Ending> waiter = Threads.<Ending>start(child::await).parked();
         Threads.Running<Boolean> sleeper =
@@ -117,7 +118,7 @@ class WaitTest {
         ForkJoinPool pool = new ForkJoinPool(1);
         try {
             Future<Ending> waiter = pool.submit(() -> root.await());
-            Threads.until("it waits", () -> LeaseTree.of(root).listeners() == 1);
+            Waits.until("it waits", () -> LeaseTree.of(root).listeners() == 1);
             pool.execute(root::cancel);
             assertTrue(waiter.get(30, TimeUnit.SECONDS).originatedAt(root));
         } finally {
@@ -131,7 +132,7 @@ class WaitTest {
         for (CancellableLease lease :
                 List.of(Lease.background().withCancel(), Lease.background().withTimeout(hour))) {
             Threads.Running<Boolean> sleeper = Threads.start(() -> lease.sleep(hour.multipliedBy(2)));
-            Threads.until("it parks", () -> sleeper.thread().getState() == Thread.State.TIMED_WAITING);
+            Waits.until("it parks", () -> sleeper.thread().getState() == Thread.State.TIMED_WAITING);
             lease.cancel();
             assertFalse(sleeper.result());
         }
@@ -148,7 +149,7 @@ class WaitTest {
                 return root.await();
             });
             Thread thread = worker.get(30, TimeUnit.SECONDS);
-            Threads.until("it parks", () -> LockSupport.getBlocker(thread) != null);
+            Waits.until("it parks", () -> LockSupport.getBlocker(thread) != null);
             root.cancel();
             assertTrue(waiter.get(30, TimeUnit.SECONDS).originatedAt(root));
         } finally {

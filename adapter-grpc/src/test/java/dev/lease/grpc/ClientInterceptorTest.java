@@ -1,15 +1,14 @@
 package dev.lease.grpc;
 
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.next;
 import static dev.lease.grpc.Loopback.CHAT;
 import static dev.lease.grpc.Loopback.DOWNLOAD;
-import static dev.lease.grpc.Loopback.PATIENCE_SECONDS;
 import static dev.lease.grpc.Loopback.UNARY;
-import static dev.lease.grpc.Loopback.next;
 import static java.time.Duration.ofHours;
 import static java.time.Duration.ofMinutes;
 import static java.util.concurrent.TimeUnit.HOURS;
 import static java.util.concurrent.TimeUnit.MINUTES;
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
@@ -78,7 +77,7 @@ class ClientInterceptorTest {
         void assertCancelled() throws InterruptedException {
             CountDownLatch cancelled = new CountDownLatch(1);
             context.addListener(ignored -> cancelled.countDown(), Runnable::run);
-            assertTrue(cancelled.await(PATIENCE_SECONDS, SECONDS));
+            await(cancelled);
             assertNotNull(context.cancellationCause());
         }
 

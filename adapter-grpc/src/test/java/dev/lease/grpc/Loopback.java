@@ -1,8 +1,8 @@
 package dev.lease.grpc;
 
+import static dev.lease.fixtures.Waits.PATIENCE_SECONDS;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
-import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.grpc.ManagedChannel;
@@ -23,7 +23,6 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.UnaryOperator;
@@ -35,8 +34,6 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * waits for their last callback, so register it after whatever collects that test's errors.
  */
 final class Loopback implements AfterEachCallback {
-    static final int PATIENCE_SECONDS = 30;
-
     static final MethodDescriptor.Marshaller<String> TEXT = new MethodDescriptor.Marshaller<>() {
         @Override
         public InputStream stream(String value) {
@@ -68,12 +65,6 @@ final class Loopback implements AfterEachCallback {
                 .setType(type)
                 .setFullMethodName("test/" + type)
                 .build();
-    }
-
-    static <T> T next(BlockingQueue<T> queue) throws InterruptedException {
-        T item = queue.poll(PATIENCE_SECONDS, SECONDS);
-        assertNotNull(item, "nothing arrived");
-        return item;
     }
 
     ManagedChannel serve(

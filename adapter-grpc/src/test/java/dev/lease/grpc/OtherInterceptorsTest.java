@@ -1,8 +1,8 @@
 package dev.lease.grpc;
 
+import static dev.lease.fixtures.Waits.next;
 import static dev.lease.grpc.Loopback.CHAT;
 import static dev.lease.grpc.Loopback.UNARY;
-import static dev.lease.grpc.Loopback.next;
 import static java.time.Duration.ofHours;
 import static java.util.concurrent.TimeUnit.HOURS;
 import static java.util.concurrent.TimeUnit.MINUTES;

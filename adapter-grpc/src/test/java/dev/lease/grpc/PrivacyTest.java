@@ -1,7 +1,7 @@
 package dev.lease.grpc;
 
+import static dev.lease.fixtures.Waits.next;
 import static dev.lease.grpc.Loopback.UNARY;
-import static dev.lease.grpc.Loopback.next;
 import static java.time.Duration.ofHours;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;

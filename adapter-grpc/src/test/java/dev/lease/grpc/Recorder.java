@@ -1,6 +1,6 @@
 package dev.lease.grpc;
 
-import static dev.lease.grpc.Loopback.next;
+import static dev.lease.fixtures.Waits.next;
 
 import io.grpc.Context;
 import io.grpc.Contexts;

@@ -1,5 +1,6 @@
 package dev.lease.grpc;
 
+import dev.lease.fixtures.Waits;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;
@@ -43,7 +44,7 @@ final class Replies extends ClientCall.Listener<String> {
     }
 
     Status status() throws InterruptedException {
-        return Loopback.next(closes);
+        return Waits.next(closes);
     }
 
     @Override

@@ -1,15 +1,14 @@
 package dev.lease.grpc;
 
+import static dev.lease.fixtures.Waits.join;
+import static dev.lease.fixtures.Waits.next;
 import static dev.lease.grpc.Loopback.CHAT;
 import static dev.lease.grpc.Loopback.DOWNLOAD;
-import static dev.lease.grpc.Loopback.PATIENCE_SECONDS;
 import static dev.lease.grpc.Loopback.UNARY;
-import static dev.lease.grpc.Loopback.next;
 import static java.time.Duration.ofHours;
 import static java.time.Duration.ofMinutes;
 import static java.util.concurrent.TimeUnit.HOURS;
 import static java.util.concurrent.TimeUnit.MINUTES;
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
@@ -327,6 +326,6 @@ class ServerInterceptorTest {
     private static Reason awaitEnd(Lease lease) {
         CompletableFuture<Reason> reason = new CompletableFuture<>();
         lease.onEnd(ending -> reason.complete(ending.reason()));
-        return reason.orTimeout(PATIENCE_SECONDS, SECONDS).join();
+        return join(reason);
     }
 }

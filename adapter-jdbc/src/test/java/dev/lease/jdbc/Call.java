@@ -9,12 +9,10 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.lease.Ending;
 import dev.lease.Lease;
-import dev.lease.fixture.Postgres;
+import dev.lease.fixtures.Waits;
 import java.sql.SQLException;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeUnit;
 
 /** A blocking call under a lease, on a thread of its own. */
 final class Call<T> {
@@ -69,11 +67,11 @@ final class Call<T> {
     }
 
     T result() throws Exception {
-        return task.get(60, TimeUnit.SECONDS);
+        return Waits.resultOf(task);
     }
 
     Throwable failure() {
-        return assertThrows(ExecutionException.class, this::result).getCause();
+        return Waits.failureOf(task);
     }
 
     SQLException assertEnded() {
@@ -92,7 +90,7 @@ final class Call<T> {
 
     /** Waits until the thread is parked with a method on its stack, which is named in part. */
     void awaitParkedIn(String method) {
-        Postgres.await("the call never waited in " + method, () -> {
+        Waits.until("the call waits in " + method, () -> {
             assertFalse(isDone(), "the call has returned");
             boolean inside = false;
             for (StackTraceElement frame : thread.getStackTrace()) {
@@ -104,7 +102,7 @@ final class Call<T> {
 
     /** Waits until the adapter has tried to stop a call, and is pausing before it tries again. */
     static void awaitACancelSent() {
-        Postgres.await("no attempt was made to stop the call", Call::aCancellerIsBetweenAttempts);
+        Waits.until("an attempt to stop the call", Call::aCancellerIsBetweenAttempts);
     }
 
     private static boolean aCancellerIsBetweenAttempts() {

@@ -10,6 +10,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
 import dev.lease.fixture.Postgres;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.sql.Connection;
@@ -85,7 +86,7 @@ class CancelRaceTest {
         network.statements.awaitTraffic();
 
         lease.cancel();
-        Postgres.await("no cancel arrived", () -> network.cancelsDelivered.get() > 0);
+        Waits.until("a cancel arrives", () -> network.cancelsDelivered.get() > 0);
         network.statements.release();
 
         call.assertEnded();

@@ -10,7 +10,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.Lease;
 import dev.lease.Registration;
 import dev.lease.diagnostics.LeaseTree;
-import dev.lease.fixture.Postgres;
+import dev.lease.fixtures.Waits;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
@@ -140,7 +140,7 @@ class CursorTest extends PostgresCase {
         lease.call(idle::next);
         Call<Long> other = Call.start(
                 Lease.background(), () -> number(connection, "select 1 from pg_sleep(0.2) /* " + table + " */"));
-        Postgres.await("it never ran", () -> other.isDone() || postgres.isRunning(table));
+        Waits.until("the other statement runs", () -> other.isDone() || postgres.isRunning(table));
 
         lease.cancel();
 

@@ -1,6 +1,7 @@
 package dev.lease.jdbc;
 
 import dev.lease.fixture.Postgres;
+import dev.lease.fixtures.Waits;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
@@ -27,7 +28,7 @@ final class SlowNetwork implements AutoCloseable {
         }
 
         void awaitTraffic() {
-            Postgres.await("nothing was sent", () -> holding);
+            Waits.until("something is sent", () -> holding);
         }
 
         void release() {

@@ -1,10 +1,9 @@
 package dev.lease.loom;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import java.nio.file.Files;
+import dev.lease.fixtures.ChildJvm;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,24 +51,13 @@ class PinningTest {
     }
 
     private List<String> cancelSleepers(int count, String... options) throws Exception {
-        List<String> command = new ArrayList<>();
-        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-        command.addAll(List.of(options));
+        List<String> command = new ArrayList<>(List.of(options));
         command.addAll(List.of("-Xmx1g", "-XX:+UseParallelGC", "-cp", System.getProperty("java.class.path")));
         command.addAll(List.of(
                 SleepingTasks.class.getName(), folder.resolve("pins.jfr").toString(), String.valueOf(count)));
-        Path log = folder.resolve("output");
-        Process child = new ProcessBuilder(command)
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile())
-                .start();
-        try {
-            assertTrue(child.waitFor(110, SECONDS), "the sleepers were not joined");
-        } finally {
-            child.destroyForcibly();
-        }
-        List<String> output = Files.readAllLines(log);
-        assertEquals(0, child.exitValue(), excerpt(output));
+        ChildJvm.Exit exit = ChildJvm.exitOf(folder, command);
+        List<String> output = exit.output().lines().toList();
+        assertEquals(0, exit.status(), excerpt(output));
         assertTrue(output.contains("cancelled " + count), excerpt(output));
         return output;
     }

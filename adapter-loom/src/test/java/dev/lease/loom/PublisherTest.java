@@ -9,13 +9,12 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
+import dev.lease.fixtures.PublisherRules;
 import dev.lease.fixtures.ReportedErrors;
 import dev.lease.fixtures.Waits;
 import dev.lease.jdk.LeaseFlows;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
-import java.lang.ref.Reference;
-import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,12 +27,8 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.reactivestreams.FlowAdapters;
 import org.reactivestreams.Publisher;
-import org.reactivestreams.tck.TestEnvironment;
-import org.reactivestreams.tck.flow.FlowPublisherVerification;
-import org.testng.ITestResult;
-import org.testng.TestListenerAdapter;
-import org.testng.TestNG;
 
 @ExtendWith(LeaseExtension.class)
 class PublisherTest {
@@ -184,69 +179,21 @@ class PublisherTest {
 
     @Test
     void passesEveryRuleThatTheReactiveStreamsKitCanTest() {
-        TestListenerAdapter results = new TestListenerAdapter();
-        TestNG kit = new TestNG(false);
-        kit.setVerbose(0);
-        kit.setTestClasses(new Class<?>[] {Rules.class});
-        kit.addListener(results);
-        kit.run();
-        assertEquals(
-                31,
-                results.getPassedTests().size(),
-                () -> "failed: "
-                        + results.getFailedTests().stream()
-                                .map(ITestResult::getThrowable)
-                                .toList());
+        PublisherRules.assertAllPass(Rules.class);
     }
 
-    public static final class Rules extends FlowPublisherVerification<Long> {
-        private final TestEnvironment environment;
-
-        public Rules() {
-            this(new TestEnvironment(10_000, 20, 10));
-        }
-
-        private Rules(TestEnvironment environment) {
-            super(environment);
-            this.environment = environment;
-        }
-
+    public static final class Rules extends PublisherRules {
         @Override
-        public Flow.Publisher<Long> createFlowPublisher(long elements) {
-            return LoomLeases.publisher(
+        public Publisher<Long> createPublisher(long elements) {
+            return FlowAdapters.toPublisher(LoomLeases.publisher(
                     Lease.background(new ManualClock()).withTimeout(Duration.ofDays(1)),
-                    (own, sink) -> LongStream.range(0, elements).forEach(sink::emit));
+                    (own, sink) -> LongStream.range(0, elements).forEach(sink::emit)));
         }
 
         @Override
-        public Flow.Publisher<Long> createFailedFlowPublisher() {
-            return LoomLeases.publisher(Lease.background().withTimeout(Duration.ZERO), (own, sink) -> {});
-        }
-
-        /** The kit's own version allows other threads a tenth of a second. */
-        @Override
-        @org.testng.annotations.Test
-        public void required_spec313_cancelMustMakeThePublisherEventuallyDropAllReferencesToTheSubscriber()
-                throws Throwable {
-            activePublisherTest(3, false, publisher -> {
-                Reference<?> subscriber = readOneAndCancel(publisher);
-                try {
-                    Waits.until(() -> {
-                        System.gc();
-                        return subscriber.refersTo(null);
-                    });
-                } finally {
-                    Reference.reachabilityFence(publisher);
-                }
-                environment.verifyNoAsyncErrorsNoDelay();
-            });
-        }
-
-        private Reference<?> readOneAndCancel(Publisher<Long> publisher) throws InterruptedException {
-            TestEnvironment.ManualSubscriber<Long> subscriber = environment.newManualSubscriber(publisher);
-            subscriber.requestNextElement();
-            subscriber.cancel();
-            return new WeakReference<>(subscriber);
+        public Publisher<Long> createFailedPublisher() {
+            return FlowAdapters.toPublisher(
+                    LoomLeases.publisher(Lease.background().withTimeout(Duration.ZERO), (own, sink) -> {}));
         }
     }
 }

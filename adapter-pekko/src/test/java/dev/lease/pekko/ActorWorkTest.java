@@ -1,8 +1,8 @@
 package dev.lease.pekko;
 
 import static dev.lease.fixtures.Waits.next;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.pekko.Outcomes.resultOf;
-import static dev.lease.pekko.Outcomes.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;

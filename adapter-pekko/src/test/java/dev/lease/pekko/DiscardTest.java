@@ -2,8 +2,8 @@ package dev.lease.pekko;
 
 import static dev.lease.fixtures.Waits.await;
 import static dev.lease.fixtures.Waits.next;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.pekko.Outcomes.endingOf;
-import static dev.lease.pekko.Outcomes.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertSame;

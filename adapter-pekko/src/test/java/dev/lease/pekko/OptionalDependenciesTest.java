@@ -1,18 +1,16 @@
 package dev.lease.pekko;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.fixtures.ChildJvm;
 import java.io.File;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.apache.pekko.actor.typed.Behavior;
@@ -77,21 +75,10 @@ class OptionalDependenciesTest {
 
     private static String run(Path directory, String... options) throws Exception {
         List<String> command = new ArrayList<>();
-        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.add("-XX:TieredStopAtLevel=1");
         command.addAll(List.of(options));
         command.add(Program.class.getName());
-        Path output = directory.resolve("output");
-        Process process = new ProcessBuilder(command)
-                .redirectErrorStream(true)
-                .redirectOutput(output.toFile())
-                .start();
-        try {
-            assertTrue(process.waitFor(90, TimeUnit.SECONDS), "the program did not exit");
-        } finally {
-            process.destroyForcibly();
-        }
-        return Files.readString(output, UTF_8);
+        return ChildJvm.exitOf(directory, command).output();
     }
 
     private static String required() throws Exception {
@@ -107,7 +94,6 @@ class OptionalDependenciesTest {
     }
 
     private static String locationOf(Class<?> type) throws Exception {
-        return Path.of(type.getProtectionDomain().getCodeSource().getLocation().toURI())
-                .toString();
+        return ChildJvm.location(type).toString();
     }
 }

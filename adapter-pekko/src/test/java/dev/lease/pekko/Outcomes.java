@@ -7,14 +7,10 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.fixtures.Waits;
 import dev.lease.jdk.LeaseFutures;
-import java.time.Duration;
 import java.util.concurrent.CompletionStage;
-import java.util.function.BooleanSupplier;
 
-/** Bounded waits for the outcomes of stages, leases and actors. */
+/** Bounded waits for the outcomes of stages and leases. */
 final class Outcomes {
-    private static final Duration PAUSE = Duration.ofMillis(2);
-
     private Outcomes() {}
 
     static <T> T resultOf(CompletionStage<T> stage) throws Exception {
@@ -31,9 +27,5 @@ final class Outcomes {
 
     static Ending endingOf(Lease lease) throws Exception {
         return resultOf(LeaseFutures.done(lease));
-    }
-
-    static void until(String what, BooleanSupplier condition) {
-        Waits.until(what, PAUSE, condition);
     }
 }

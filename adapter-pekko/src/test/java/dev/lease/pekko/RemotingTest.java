@@ -1,8 +1,8 @@
 package dev.lease.pekko;
 
 import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.pekko.Outcomes.endingOf;
-import static dev.lease.pekko.Outcomes.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;

@@ -1,5 +1,6 @@
 package dev.lease.reactor;
 
+import static dev.lease.fixtures.Waits.PATIENCE;
 import static dev.lease.reactor.ReactorLeases.await;
 import static dev.lease.reactor.ReactorLeases.deferMono;
 import static dev.lease.reactor.Subscribers.errorOf;
@@ -56,7 +57,7 @@ class AwaitTest {
     void aDeadlineHasOneShapeHoweverOneWaits() {
         Mono<String> slow = deferMono(Lease.background(), Duration.ofMillis(10), lease -> Mono.never());
         assertThrows(DeadlineExceededException.class, () -> await(Lease.background(), slow));
-        assertThrows(DeadlineExceededException.class, () -> slow.block(Latch.PATIENCE));
+        assertThrows(DeadlineExceededException.class, () -> slow.block(PATIENCE));
         Throwable wrapped = assertThrows(CompletionException.class, slow.toFuture()::join);
         assertEquals(Reason.TIMED_OUT, Ending.find(wrapped).orElseThrow().reason());
     }

@@ -21,9 +21,8 @@ import dev.lease.CancellableLease;
 import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
-import dev.lease.LeaseClock;
 import dev.lease.ManualClock;
-import dev.lease.Registration;
+import dev.lease.fixtures.CountingClock;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -302,20 +301,7 @@ class BindTest {
 
     @Test
     void itemsAllocateNothingAndDoNotReadTheClock() {
-        AtomicInteger readings = new AtomicInteger();
-        ManualClock time = new ManualClock();
-        LeaseClock counting = new LeaseClock() {
-            @Override
-            public long nanoTime() {
-                readings.incrementAndGet();
-                return time.nanoTime();
-            }
-
-            @Override
-            public Registration schedule(long due, Runnable task) {
-                return time.schedule(due, task);
-            }
-        };
+        CountingClock counting = new CountingClock();
         AtomicReference<Subscriber<? super String>> emitter = new AtomicReference<>();
         AtomicInteger received = new AtomicInteger();
         Disposable subscription = bind(
@@ -325,13 +311,13 @@ class BindTest {
         emitter.get().onNext("links the call sites");
 
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
-        int readingsBefore = readings.get();
+        int readingsBefore = counting.readings();
         long bytesBefore = threads.getCurrentThreadAllocatedBytes();
         for (int i = 0; i < 1_000_000; i++) {
             emitter.get().onNext("item");
         }
         long bytes = threads.getCurrentThreadAllocatedBytes() - bytesBefore;
-        assertEquals(readingsBefore, readings.get());
+        assertEquals(readingsBefore, counting.readings());
         assertEquals(1_000_001, received.get());
         assertTrue(bytes < 10_000, bytes + " bytes for a million items");
         subscription.dispose();

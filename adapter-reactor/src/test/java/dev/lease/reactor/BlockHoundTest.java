@@ -1,5 +1,6 @@
 package dev.lease.reactor;
 
+import static dev.lease.fixtures.Waits.PATIENCE;
 import static dev.lease.reactor.ReactorLeases.bind;
 import static dev.lease.reactor.ReactorLeases.blockingMonoInterruptibly;
 import static dev.lease.reactor.ReactorLeases.boundToMono;
@@ -53,9 +54,9 @@ class BlockHoundTest {
         CancellableLease lease = Lease.background().withCancel();
         var waiter = subscribe(Mono.fromCallable(lease::await).subscribeOn(nonBlocking));
         try (lease) {
-            assertNotNull(BLOCKING_CALLS.poll(Latch.PATIENCE.toSeconds(), SECONDS));
+            assertNotNull(BLOCKING_CALLS.poll(PATIENCE.toSeconds(), SECONDS));
         }
-        waiter.block(Latch.PATIENCE);
+        waiter.block(PATIENCE);
     }
 
     @Test

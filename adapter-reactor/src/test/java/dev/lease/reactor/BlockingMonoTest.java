@@ -1,5 +1,6 @@
 package dev.lease.reactor;
 
+import static dev.lease.fixtures.Waits.PATIENCE;
 import static dev.lease.reactor.ReactorLeases.blockingMono;
 import static dev.lease.reactor.ReactorLeases.blockingMonoInterruptibly;
 import static dev.lease.reactor.Subscribers.assertEndedBy;
@@ -44,7 +45,7 @@ class BlockingMonoTest {
 
     @AfterEach
     void stopTheScheduler() {
-        oneThread.disposeGracefully().block(Latch.PATIENCE);
+        oneThread.disposeGracefully().block(PATIENCE);
     }
 
     private String blockUntilReleased() {
@@ -59,7 +60,7 @@ class BlockingMonoTest {
                     assertSame(lease, Lease.current());
                     return Thread.currentThread().getName();
                 })
-                .block(Latch.PATIENCE);
+                .block(PATIENCE);
         assertTrue(thread.startsWith("boundedElastic"), thread);
     }
 
@@ -149,7 +150,7 @@ class BlockingMonoTest {
                 .flux()
                 .next()
                 .map(value -> Thread.currentThread().isInterrupted());
-        assertEquals(false, interrupted.block(Latch.PATIENCE));
+        assertEquals(false, interrupted.block(PATIENCE));
     }
 
     @Test
@@ -211,7 +212,7 @@ class BlockingMonoTest {
         };
         single.schedule(asked::pass);
         var queued = subscribe(blockingMono(parent, lease -> "ran", watched));
-        single.disposeGracefully().block(Latch.PATIENCE);
+        single.disposeGracefully().block(PATIENCE);
         assertEquals(List.of("ran"), itemsOf(queued));
     }
 }

@@ -1,5 +1,6 @@
 package dev.lease.reactor;
 
+import static dev.lease.fixtures.Waits.PATIENCE;
 import static dev.lease.reactor.ReactorLeases.bind;
 import static dev.lease.reactor.ReactorLeases.blockingFlux;
 import static dev.lease.reactor.ReactorLeases.iterate;
@@ -103,7 +104,7 @@ class BlockingStreamsTest {
                 throw ended;
             }
         });
-        assertEquals(3, endless.take(3).count().block(Latch.PATIENCE));
+        assertEquals(3, endless.take(3).count().block(PATIENCE));
         assertEquals(Reason.CANCELLED, stoppedBy.get(30, SECONDS));
     }
 
@@ -147,7 +148,7 @@ class BlockingStreamsTest {
         gone.dispose();
         assertThrows(
                 RejectedExecutionException.class,
-                () -> blockingFlux(lease, (own, sink) -> {}, gone).blockLast(Latch.PATIENCE));
+                () -> blockingFlux(lease, (own, sink) -> {}, gone).blockLast(PATIENCE));
     }
 
     @Test
@@ -158,7 +159,7 @@ class BlockingStreamsTest {
             Throwable refusal = Mono.fromRunnable(call)
                     .subscribeOn(Schedulers.parallel())
                     .materialize()
-                    .block(Latch.PATIENCE)
+                    .block(PATIENCE)
                     .getThrowable();
             assertEquals(IllegalStateException.class, refusal.getClass());
         }

@@ -1,5 +1,6 @@
 package dev.lease.reactor;
 
+import static dev.lease.fixtures.Waits.PATIENCE;
 import static dev.lease.reactor.ReactorLeases.blockingMono;
 import static dev.lease.reactor.ReactorLeases.blockingMonoInterruptibly;
 import static dev.lease.reactor.ReactorLeases.deferFlux;
@@ -49,7 +50,7 @@ class RacesTest {
     /** Also lets late work reach the hooks before they are read. */
     @AfterEach
     void stopTheWorkers() {
-        workers.disposeGracefully().block(Latch.PATIENCE);
+        workers.disposeGracefully().block(PATIENCE);
     }
 
     private static Duration upTo(int micros) {

@@ -3,47 +3,38 @@ package dev.lease.reactor;
 import static dev.lease.reactor.ReactorLeases.bind;
 import static dev.lease.reactor.ReactorLeases.blockingMono;
 import static dev.lease.reactor.ReactorLeases.deferFlux;
-import static org.junit.jupiter.api.Assertions.assertAll;
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import dev.lease.Deadline;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
-import java.lang.ref.Reference;
-import java.lang.ref.WeakReference;
+import dev.lease.fixtures.PublisherRules;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.reactivestreams.Publisher;
-import org.reactivestreams.tck.PublisherVerification;
-import org.reactivestreams.tck.TestEnvironment;
 import org.testng.ITestResult;
 import org.testng.TestListenerAdapter;
-import org.testng.TestNG;
-import org.testng.annotations.Test;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Runs the official TCK itself and counts its results, since a build can leave TestNG classes out without a word. */
 class ReactiveStreamsTckTest {
     private static final int REQUIRED_RULES = 22;
 
     @ParameterizedTest
     @ValueSource(classes = {BoundFluxRules.class, DeferredFluxRules.class})
-    void aFluxPassesEveryRequiredRule(Class<?> rules) {
-        TestListenerAdapter results = run(rules);
+    void aFluxPassesEveryRequiredRule(Class<? extends PublisherRules> rules) {
+        TestListenerAdapter results = PublisherRules.assertNoneFails(rules);
         assertEquals(List.of(), required(results.getSkippedTests()));
         assertEquals(REQUIRED_RULES, required(results.getPassedTests()).size());
     }
 
     @ParameterizedTest
     @ValueSource(classes = {BoundMonoRules.class, BlockingMonoRules.class})
-    void aMonoPassesEveryRequiredRuleThatOneItemAllows(Class<?> rules) {
-        TestListenerAdapter results = run(rules);
+    void aMonoPassesEveryRequiredRuleThatOneItemAllows(Class<? extends PublisherRules> rules) {
+        TestListenerAdapter results = PublisherRules.assertNoneFails(rules);
         for (ITestResult skipped : results.getSkippedTests()) {
             if (skipped.getName().startsWith("required_")) {
                 assertTrue(skipped.getThrowable().getMessage().contains("required elements nr"), skipped::getName);
@@ -55,19 +46,6 @@ class ReactiveStreamsTckTest {
                         + required(results.getSkippedTests()).size());
     }
 
-    private static TestListenerAdapter run(Class<?> rules) {
-        TestListenerAdapter results = new TestListenerAdapter();
-        TestNG runner = new TestNG(false);
-        runner.setVerbose(0);
-        runner.setTestClasses(new Class<?>[] {rules});
-        runner.addListener(results);
-        runner.run();
-        assertAll(results.getFailedTests().stream().map(failed -> () -> {
-            throw new AssertionError(failed.getName(), failed.getThrowable());
-        }));
-        return results;
-    }
-
     private static List<String> required(List<ITestResult> results) {
         return results.stream()
                 .map(ITestResult::getName)
@@ -76,17 +54,10 @@ class ReactiveStreamsTckTest {
     }
 
     /** The TCK's failed publisher is the same operator under an ended lease. */
-    abstract static class Rules extends PublisherVerification<Long> {
-        private final TestEnvironment environment;
+    abstract static class Rules extends PublisherRules {
         private final long maxItems;
 
         Rules(long maxItems) {
-            this(new TestEnvironment(10_000, 20, 10), maxItems);
-        }
-
-        private Rules(TestEnvironment environment, long maxItems) {
-            super(environment);
-            this.environment = environment;
             this.maxItems = maxItems;
         }
 
@@ -109,33 +80,6 @@ class ReactiveStreamsTckTest {
         @Override
         public long maxElementsFromPublisher() {
             return maxItems;
-        }
-
-        /** The kit's own test of this rule collects once, after a fixed sleep that a producer's thread can outlast. */
-        @Override
-        @Test
-        public void required_spec313_cancelMustMakeThePublisherEventuallyDropAllReferencesToTheSubscriber()
-                throws Throwable {
-            activePublisherTest(3, false, publisher -> {
-                WeakReference<?> subscriber = cancelAfterOneItem(publisher);
-                Deadline patience = Deadline.after(Latch.PATIENCE);
-                try {
-                    while (!subscriber.refersTo(null)) {
-                        assertFalse(patience.isExpired(), "the publisher keeps its subscriber");
-                        System.gc();
-                    }
-                } finally {
-                    Reference.reachabilityFence(publisher);
-                }
-                environment.verifyNoAsyncErrorsNoDelay();
-            });
-        }
-
-        private WeakReference<?> cancelAfterOneItem(Publisher<Long> publisher) throws InterruptedException {
-            var subscriber = environment.newManualSubscriber(publisher);
-            subscriber.requestNextElement();
-            subscriber.cancel();
-            return new WeakReference<>(subscriber);
         }
     }
 

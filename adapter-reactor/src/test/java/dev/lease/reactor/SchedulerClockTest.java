@@ -1,5 +1,6 @@
 package dev.lease.reactor;
 
+import static dev.lease.fixtures.Waits.PATIENCE;
 import static dev.lease.reactor.ReactorLeases.bind;
 import static dev.lease.reactor.ReactorLeases.deferFlux;
 import static dev.lease.reactor.ReactorLeases.deferMono;
@@ -44,7 +45,7 @@ class SchedulerClockTest {
                 .expectNoEvent(Duration.ofMinutes(30).minusNanos(1))
                 .thenAwait(Duration.ofNanos(1))
                 .expectError(DeadlineExceededException.class)
-                .verify(Latch.PATIENCE);
+                .verify(PATIENCE);
     }
 
     @Test

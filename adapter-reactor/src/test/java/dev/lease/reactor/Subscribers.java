@@ -1,5 +1,6 @@
 package dev.lease.reactor;
 
+import static dev.lease.fixtures.Waits.PATIENCE;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertSame;
@@ -29,7 +30,7 @@ final class Subscribers {
     }
 
     static Throwable errorOf(TestSubscriber<?> subscriber) {
-        subscriber.block(Latch.PATIENCE);
+        subscriber.block(PATIENCE);
         assertEquals(List.of(), subscriber.getProtocolErrors());
         return subscriber.expectTerminalError();
     }
@@ -40,7 +41,7 @@ final class Subscribers {
     }
 
     static <T> List<T> itemsOf(TestSubscriber<T> subscriber) {
-        subscriber.block(Latch.PATIENCE);
+        subscriber.block(PATIENCE);
         assertTrue(subscriber.isTerminatedComplete(), () -> "ended with " + subscriber.getTerminalSignal());
         assertEquals(List.of(), subscriber.getProtocolErrors());
         return subscriber.getReceivedOnNext();

@@ -5,15 +5,12 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Lease;
-import dev.lease.LeaseClock;
-import dev.lease.ManualClock;
-import dev.lease.Registration;
+import dev.lease.fixtures.CountingClock;
 import io.reactivex.rxjava3.core.Single;
 import io.reactivex.rxjava3.observers.TestObserver;
 import io.reactivex.rxjava3.processors.PublishProcessor;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 class RxItemCostTest {
@@ -33,32 +30,19 @@ class RxItemCostTest {
 
     @Test
     void anItemAllocatesNothingAndDoesNotReadTheClock() {
-        AtomicInteger readings = new AtomicInteger();
-        ManualClock time = new ManualClock();
-        LeaseClock counting = new LeaseClock() {
-            @Override
-            public long nanoTime() {
-                readings.incrementAndGet();
-                return time.nanoTime();
-            }
-
-            @Override
-            public Registration schedule(long dueNanoTime, Runnable task) {
-                return time.schedule(dueNanoTime, task);
-            }
-        };
+        CountingClock counting = new CountingClock();
         Lease lease = Lease.background(counting).withTimeout(Duration.ofSeconds(1));
         PublishProcessor<String> source = PublishProcessor.create();
         TestObserver<Long> count = RxLeases.bind(
                         lease, RxLeases.bind(lease, source).toObservable())
                 .count()
                 .test();
-        readings.set(0);
+        int readingsBefore = counting.readings();
 
         long bytes = bytesAllocatedBy(() -> source.onNext("item"));
 
         assertTrue(bytes < ITEMS, bytes + " bytes");
-        assertEquals(0, readings.get());
+        assertEquals(readingsBefore, counting.readings());
         source.onComplete();
         count.assertResult(ITEMS + 1L);
     }

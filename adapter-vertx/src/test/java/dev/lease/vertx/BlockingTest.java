@@ -1,8 +1,8 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.assertEnds;
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.assertEnds;
+import static dev.lease.vertx.VertxWaits.get;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -12,6 +12,7 @@ import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
+import dev.lease.fixtures.Waits;
 import io.vertx.core.Context;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
@@ -181,6 +182,6 @@ class BlockingTest extends VertxFixture {
 
     private String block(Lease unused) throws Exception {
         started.complete(Thread.currentThread());
-        return release.get(Waits.LIMIT.toSeconds(), TimeUnit.SECONDS);
+        return release.get(Waits.PATIENCE.toSeconds(), TimeUnit.SECONDS);
     }
 }

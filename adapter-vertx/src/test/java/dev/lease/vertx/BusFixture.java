@@ -1,8 +1,8 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.failureOf;
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.failureOf;
+import static dev.lease.vertx.VertxWaits.get;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 
 import dev.lease.CancellableLease;

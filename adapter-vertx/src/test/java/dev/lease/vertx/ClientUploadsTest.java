@@ -1,9 +1,9 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.assertEnds;
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.next;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.next;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.assertEnds;
+import static dev.lease.vertx.VertxWaits.get;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -128,13 +128,6 @@ class ClientUploadsTest extends HttpFixture {
     }
 
     private Future<Answer> post(Lease lease, Function<HttpClientRequest, Future<HttpClientResponse>> send) {
-        return on(
-                clientContext,
-                () -> HttpClientLeases.request(
-                        lease,
-                        POLICY,
-                        client,
-                        to("/").setMethod(HttpMethod.POST),
-                        request -> send.apply(request).compose(HttpFixture::read)));
+        return request(lease, to("/").setMethod(HttpMethod.POST), send);
     }
 }

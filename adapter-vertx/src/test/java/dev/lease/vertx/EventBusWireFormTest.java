@@ -1,7 +1,7 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.assertEnds;
-import static dev.lease.vertx.Waits.next;
+import static dev.lease.fixtures.Waits.next;
+import static dev.lease.vertx.VertxWaits.assertEnds;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 

@@ -1,10 +1,10 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.assertEnds;
-import static dev.lease.vertx.Waits.failureOf;
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.next;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.next;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.assertEnds;
+import static dev.lease.vertx.VertxWaits.failureOf;
+import static dev.lease.vertx.VertxWaits.get;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertSame;
@@ -357,17 +357,6 @@ class HttpClientLeasesTest extends HttpFixture {
                 client,
                 to(path),
                 request -> prepare.apply(request).send().compose(HttpFixture::read));
-    }
-
-    private Future<Answer> request(Lease lease, RequestOptions options) {
-        return on(
-                clientContext,
-                () -> HttpClientLeases.request(
-                        lease,
-                        POLICY,
-                        client,
-                        options,
-                        request -> request.send().compose(HttpFixture::read)));
     }
 
     private Served occupyTheConnection() {

@@ -1,9 +1,10 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.get;
 
 import dev.lease.Lease;
+import dev.lease.fixtures.Waits;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
@@ -22,6 +23,7 @@ import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import org.junit.jupiter.api.BeforeEach;
 
 /** One server on loopback and one plain client with a single connection. */
@@ -71,7 +73,7 @@ abstract class HttpFixture extends VertxFixture {
         return tls
                 ? options.setSsl(true)
                         .setUseAlpn(true)
-                        .setSslHandshakeTimeout(Waits.LIMIT.toSeconds())
+                        .setSslHandshakeTimeout(Waits.PATIENCE.toSeconds())
                         .setTrustOptions(Certificate.LOOPBACK)
                 : options;
     }
@@ -93,7 +95,7 @@ abstract class HttpFixture extends VertxFixture {
         if (tls) {
             options.setSsl(true)
                     .setUseAlpn(true)
-                    .setSslHandshakeTimeout(Waits.LIMIT.toSeconds())
+                    .setSslHandshakeTimeout(Waits.PATIENCE.toSeconds())
                     .setKeyCertOptions(Certificate.LOOPBACK);
         }
         port = get(on(
@@ -124,6 +126,23 @@ abstract class HttpFixture extends VertxFixture {
         return on(
                 clientContext,
                 () -> client.request(options).compose(request -> request.send().compose(HttpFixture::read)));
+    }
+
+    /** The same as {@link #call}, under a lease. */
+    Future<Answer> request(Lease lease, RequestOptions options) {
+        return request(lease, options, HttpClientRequest::send);
+    }
+
+    Future<Answer> request(
+            Lease lease, RequestOptions options, Function<HttpClientRequest, Future<HttpClientResponse>> send) {
+        return on(
+                clientContext,
+                () -> HttpClientLeases.request(
+                        lease,
+                        POLICY,
+                        client,
+                        options,
+                        request -> send.apply(request).compose(HttpFixture::read)));
     }
 
     HttpClientRequest open(RequestOptions options) {

@@ -1,6 +1,6 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.get;
+import static dev.lease.vertx.VertxWaits.get;
 
 import io.vertx.core.Completable;
 import io.vertx.core.Vertx;

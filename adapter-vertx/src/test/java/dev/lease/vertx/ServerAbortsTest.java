@@ -1,10 +1,10 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.assertEnds;
-import static dev.lease.vertx.Waits.failureOf;
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.next;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.next;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.assertEnds;
+import static dev.lease.vertx.VertxWaits.failureOf;
+import static dev.lease.vertx.VertxWaits.get;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertTrue;

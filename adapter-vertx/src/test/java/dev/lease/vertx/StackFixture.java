@@ -1,6 +1,6 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.next;
+import static dev.lease.fixtures.Waits.next;
 
 import dev.lease.Lease;
 import dev.lease.wire.DeadlinePolicy;

@@ -1,7 +1,7 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.get;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -10,6 +10,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.fixtures.Waits;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.VertxOptions;
@@ -89,7 +90,7 @@ class TenThousandRequestsTest extends VertxFixture {
 
         Semaphore slots = new Semaphore(IN_FLIGHT);
         for (int i = 0; i < REQUESTS; i++) {
-            assertTrue(slots.tryAcquire(Waits.LIMIT.toSeconds(), TimeUnit.SECONDS), "stalled at request " + i);
+            assertTrue(slots.tryAcquire(Waits.PATIENCE.toSeconds(), TimeUnit.SECONDS), "stalled at request " + i);
             int number = i;
             clientContext.runOnContext(start -> send(client, port, number).onSuccess(outcome -> {
                 outcomes.merge(outcome, 1, Integer::sum);

@@ -1,13 +1,14 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.get;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Lease;
 import dev.lease.Reason;
+import dev.lease.fixtures.Waits;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
@@ -103,7 +104,7 @@ class UnrulyClientsTest extends VertxFixture {
     private static void catchUp(int[] ports) throws IOException {
         for (int port : ports) {
             try (Socket last = new Socket(InetAddress.getLoopbackAddress(), port)) {
-                last.setSoTimeout((int) Waits.LIMIT.toMillis());
+                last.setSoTimeout((int) Waits.PATIENCE.toMillis());
                 last.getOutputStream().write("GET / HTTP/1.0\r\nhost: a\r\ngrpc-timeout: ?\r\n\r\n".getBytes(US_ASCII));
                 assertEquals("HTTP/1.0 400", new String(last.getInputStream().readAllBytes(), 0, 12, US_ASCII));
             }

@@ -1,8 +1,8 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.get;
-import static dev.lease.vertx.Waits.next;
-import static dev.lease.vertx.Waits.until;
+import static dev.lease.fixtures.Waits.next;
+import static dev.lease.fixtures.Waits.until;
+import static dev.lease.vertx.VertxWaits.get;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.CancellableLease;
@@ -136,13 +136,6 @@ class UnsentStreamsTest extends HttpFixture {
     }
 
     private Future<Answer> request(Lease lease, String path) {
-        return on(
-                clientContext,
-                () -> HttpClientLeases.request(
-                        lease,
-                        POLICY,
-                        client,
-                        to(path),
-                        request -> request.send().compose(HttpFixture::read)));
+        return request(lease, to(path));
     }
 }

@@ -1,11 +1,12 @@
 package dev.lease.vertx;
 
-import static dev.lease.vertx.Waits.get;
+import static dev.lease.vertx.VertxWaits.get;
 
 import dev.lease.CancellableLease;
 import dev.lease.LeaseErrors;
 import dev.lease.ManualClock;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import dev.lease.wire.DeadlinePolicy;
 import io.vertx.core.Context;
@@ -111,7 +112,7 @@ abstract class VertxFixture {
         return new VertxOptions()
                 .setEventLoopPoolSize(2)
                 .setWorkerPoolSize(1)
-                .setMaxEventLoopExecuteTime(Waits.LIMIT.toNanos());
+                .setMaxEventLoopExecuteTime(Waits.PATIENCE.toNanos());
     }
 
     /** Deploys an empty verticle and returns its context. */

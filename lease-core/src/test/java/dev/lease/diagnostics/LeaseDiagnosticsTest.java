@@ -10,15 +10,15 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
-import dev.lease.ChildJvm;
 import dev.lease.Deadline;
 import dev.lease.Ending;
 import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.ManualClock;
 import dev.lease.Registration;
-import dev.lease.Threads;
+import dev.lease.fixtures.ChildJvm;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -81,7 +81,7 @@ class LeaseDiagnosticsTest {
         root.withCancel("cancelled").cancel();
         assertTrue(root.withTimeout("forgotten", ofDays(1)).isActive());
         int line = previousLine();
-        Threads.until("the leak is found", () -> {
+        Waits.until("the leak is found", () -> {
             System.gc();
             return LeaseDiagnostics.reportLeaks() == 1;
         });
@@ -171,7 +171,7 @@ class LeaseDiagnosticsTest {
             Lease request = root.withTimeout("request", ofSeconds(3));
             clock.advance(ofSeconds(1));
             request.withCancel("query").onEnd(ending -> {
-                Threads.until("it has been slow", Deadline.after(ofMillis(11))::isExpired);
+                Waits.until("it has been slow", Deadline.after(ofMillis(11))::isExpired);
             });
             clock.advance(ofSeconds(2));
             recording.dump(file);

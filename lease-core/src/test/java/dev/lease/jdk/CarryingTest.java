@@ -1,8 +1,8 @@
 package dev.lease.jdk;
 
-import static dev.lease.jdk.Outcomes.PATIENCE_SECONDS;
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.resultOf;
+import static dev.lease.fixtures.Waits.PATIENCE_SECONDS;
+import static dev.lease.fixtures.Waits.resultOf;
+import static dev.lease.fixtures.Waits.until;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -70,7 +70,7 @@ class CarryingTest {
             assertEquals(0, LeaseTree.of(lease).listeners());
             lease.cancel();
             int before = seen.size();
-            await(() -> seen.size() > before + 2);
+            until(() -> seen.size() > before + 2);
             repeating.cancel(false);
             resultOf(pool.submit(() -> {}));
         }

@@ -1,8 +1,8 @@
 package dev.lease.jdk;
 
-import static dev.lease.jdk.Outcomes.await;
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.resultOf;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -12,6 +12,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.LeaseCancelledException;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.util.Random;
 import java.util.concurrent.CountDownLatch;
@@ -121,7 +122,7 @@ class InterruptRaceTest {
                 Thread.onSpinWait();
             } else {
                 assertTrue(
-                        System.nanoTime() - start < SECONDS.toNanos(Outcomes.PATIENCE_SECONDS),
+                        System.nanoTime() - start < SECONDS.toNanos(Waits.PATIENCE_SECONDS),
                         "the other thread is stuck");
                 LockSupport.parkNanos(1_000_000);
             }

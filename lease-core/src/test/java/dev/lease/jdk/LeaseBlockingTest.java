@@ -1,7 +1,7 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.await;
 import static dev.lease.jdk.Outcomes.assertFailsAs;
-import static dev.lease.jdk.Outcomes.await;
 import static dev.lease.jdk.Outcomes.inThread;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;

@@ -1,11 +1,12 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.resultOf;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.assertEndedAs;
 import static dev.lease.jdk.Outcomes.assertFailsAs;
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.failureOf;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -22,6 +23,7 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
@@ -63,7 +65,7 @@ class LeaseExecutorsTest {
     void stopThePool() throws InterruptedException {
         release.countDown();
         service.shutdown();
-        assertTrue(service.awaitTermination(Outcomes.PATIENCE_SECONDS, SECONDS));
+        assertTrue(service.awaitTermination(Waits.PATIENCE_SECONDS, SECONDS));
         assertTrue(service.isShutdown() && service.isTerminated());
     }
 
@@ -74,7 +76,7 @@ class LeaseExecutorsTest {
             await(release);
             return null;
         }));
-        await(() -> seen.size() == 1);
+        until(() -> seen.size() == 1);
         return running;
     }
 
@@ -189,7 +191,7 @@ class LeaseExecutorsTest {
         Future<?> running = occupy(lease);
         lease.cancel();
         assertFalse(running.cancel(true));
-        assertEquals("free", pool.submit(() -> "free").get(Outcomes.PATIENCE_SECONDS / 2, SECONDS));
+        assertEquals("free", pool.submit(() -> "free").get(Waits.PATIENCE_SECONDS / 2, SECONDS));
     }
 
     @Test
@@ -198,7 +200,7 @@ class LeaseExecutorsTest {
         IOException late = new IOException("late");
         assertSame(
                 inTime,
-                Outcomes.failureOf(lease.call(() -> service.submit(() -> {
+                Waits.failureOf(lease.call(() -> service.submit(() -> {
                     throw inTime;
                 }))));
         Outcomes.assertFailsAs(
@@ -260,7 +262,7 @@ class LeaseExecutorsTest {
     void purgeRemovesTasksWhoseLeaseHasEnded(CancellableLease lease) throws Exception {
         ThreadPoolExecutor busy = (ThreadPoolExecutor) Executors.newFixedThreadPool(1);
         try {
-            var unused = busy.submit(() -> release.await(Outcomes.PATIENCE_SECONDS, SECONDS));
+            var unused = busy.submit(() -> release.await(Waits.PATIENCE_SECONDS, SECONDS));
             ExecutorService wrapped = LeaseExecutors.propagating(busy);
             Future<?> submitted = lease.call(() -> wrapped.submit(record));
             Future<?> blocking = LeaseFutures.blocking(lease, own -> "ran", busy);
@@ -300,7 +302,7 @@ class LeaseExecutorsTest {
                 wrapped.shutdownNow();
                 assertFailsAs(Reason.SHUTDOWN, running);
                 assertFailsAs(Reason.SHUTDOWN, queued);
-                assertTrue(wrapped.awaitTermination(Outcomes.PATIENCE_SECONDS, SECONDS));
+                assertTrue(wrapped.awaitTermination(Waits.PATIENCE_SECONDS, SECONDS));
             }
         }
     }

@@ -1,10 +1,10 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.resultOf;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.assertFailsAs;
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.failureOf;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -13,11 +13,11 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.LeaseClock;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
-import dev.lease.Registration;
+import dev.lease.fixtures.CountingClock;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
@@ -110,7 +110,7 @@ class LeaseFlowsTest {
         assertEquals(List.of(1L), slow.requests);
 
         release.release();
-        await(() -> slow.requests.equals(List.of(1L, 2L)));
+        until(() -> slow.requests.equals(List.of(1L, 2L)));
         lease.cancel();
         assertEquals(1, slow.cancels.get());
         release.release();
@@ -185,7 +185,7 @@ class LeaseFlowsTest {
         RecordingSubscriber<String> subscriber = RecordingSubscriber.of(LeaseFlows.bind(lease, source));
         source.subscriber.onSubscribe(source);
         subscriber.subscription.request(0);
-        assertInstanceOf(IllegalArgumentException.class, Outcomes.failureOf(subscriber.terminal));
+        assertInstanceOf(IllegalArgumentException.class, Waits.failureOf(subscriber.terminal));
         assertEquals(1, source.cancels.get());
     }
 
@@ -270,25 +270,14 @@ class LeaseFlowsTest {
 
     @Test
     void anItemDoesNotReadTheClock() {
-        AtomicInteger readings = new AtomicInteger();
-        LeaseClock counting = new LeaseClock() {
-            @Override
-            public long nanoTime() {
-                return readings.incrementAndGet();
-            }
-
-            @Override
-            public Registration schedule(long dueNanoTime, Runnable task) {
-                return () -> true;
-            }
-        };
+        CountingClock counting = new CountingClock();
         try (CancellableLease lease = Lease.background(counting).withTimeout(SECOND)) {
             RecordingSubscriber<String> subscriber = RecordingSubscriber.of(LeaseFlows.bind(lease, source));
             source.answer();
             subscriber.subscription.request(1);
-            int before = readings.get();
+            int before = counting.readings();
             source.subscriber.onNext("item");
-            assertEquals(before, readings.get());
+            assertEquals(before, counting.readings());
             assertEquals(List.of("item"), subscriber.items);
         }
     }

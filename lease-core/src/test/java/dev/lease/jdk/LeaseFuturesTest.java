@@ -1,11 +1,12 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.resultOf;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.assertEndedAs;
 import static dev.lease.jdk.Outcomes.assertFailsAs;
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.failureOf;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -27,6 +28,7 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.diagnostics.LeaseTree;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -192,7 +194,7 @@ class LeaseFuturesTest {
                 Callable<Boolean> rival =
                         round % 2 == 0 ? lease::cancel : () -> bound.completeExceptionally(new TimeoutException());
                 pool.invokeAll(List.of(rival, () -> source.complete("value")));
-                await(bound::isDone); // a timer's thread takes over from a canceller that is held up
+                until(bound::isDone); // a timer's thread takes over from a canceller that is held up
                 assertEquals(bound.isCompletedExceptionally() ? 1 : 0, discards.get());
             }
         } finally {
@@ -217,7 +219,7 @@ class LeaseFuturesTest {
     void orTimeoutGivesUpTheWork(Lease parent) {
         CompletableFuture<String> result =
                 LeaseFutures.defer(parent, this::start).orTimeout(1, MILLISECONDS);
-        await(work::isCancelled);
+        until(work::isCancelled);
         assertSame(failureOf(result), child.get().ending().orElseThrow().cause().orElseThrow());
     }
 
@@ -299,7 +301,7 @@ class LeaseFuturesTest {
             assertEquals(List.of(), discarded);
 
             release.countDown();
-            await(() -> discarded.contains("size 3"));
+            until(() -> discarded.contains("size 3"));
             assertTrue(shared.isOpen());
         }
     }
@@ -462,7 +464,7 @@ class LeaseFuturesTest {
                     throw inTime;
                 },
                 Runnable::run);
-        assertSame(inTime, Outcomes.failureOf(failed));
+        assertSame(inTime, Waits.failureOf(failed));
         assertFalse(failed.cancel(true));
         Outcomes.assertFailsAs(
                 Reason.CANCELLED,

@@ -1,10 +1,11 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.resultOf;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.assertFailsAs;
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.failureOf;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -190,7 +191,7 @@ class LeaseHttpClientTest {
         Connection connection = answerWith(FIRST_HALF);
         resultOf(response).body().close();
         connection.awaitClose();
-        await(() -> LeaseTree.of(root).listeners() == 0);
+        until(() -> LeaseTree.of(root).listeners() == 0);
         assertTrue(lease.isActive());
     }
 

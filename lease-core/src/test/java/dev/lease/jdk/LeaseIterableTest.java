@@ -1,10 +1,10 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.resultOf;
 import static dev.lease.jdk.LeaseFlows.iterate;
 import static dev.lease.jdk.Outcomes.assertFailsAs;
-import static dev.lease.jdk.Outcomes.failureOf;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -19,6 +19,7 @@ import dev.lease.LeaseCancelledException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.net.SocketException;
@@ -347,7 +348,7 @@ class LeaseIterableTest {
                     return null;
                 });
                 int reached = round % 32;
-                Outcomes.await(() -> handled.get(reached) > 0);
+                Waits.until(() -> handled.get(reached) > 0);
                 lease.cancel();
                 resultOf(producer);
                 assertFailsAs(Reason.CANCELLED, reader);
@@ -365,9 +366,9 @@ class LeaseIterableTest {
                 reading.countDown();
                 return stream.iterator().next();
             });
-            Outcomes.await(reading);
+            Waits.await(reading);
             pool.execute(() -> source.send(7));
-            Outcomes.await(first::isDone);
+            Waits.until(first::isDone);
             assertEquals(7, first.get());
         } finally {
             pool.shutdown();

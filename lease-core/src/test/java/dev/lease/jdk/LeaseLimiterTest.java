@@ -18,6 +18,7 @@ import dev.lease.LeaseEndedException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.Threads;
+import dev.lease.fixtures.Waits;
 import dev.lease.jdk.LeaseLimiter.Permit;
 import dev.lease.tck.LeaseExtension;
 import java.util.ArrayList;
@@ -437,7 +438,7 @@ class LeaseLimiterTest {
         Thread thread = new Thread(acquisition);
         thread.start();
         // Until it has parked, it could find an ending for itself, and tell the other waiters in the test's place.
-        Outcomes.await(() -> limiter.waiting() > before && Threads.isWaiting(thread));
+        Waits.until(() -> limiter.waiting() > before && Threads.isWaiting(thread));
         return thread;
     }
 

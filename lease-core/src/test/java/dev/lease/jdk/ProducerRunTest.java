@@ -1,11 +1,11 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.resultOf;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.assertEndedAs;
 import static dev.lease.jdk.Outcomes.assertFailsAs;
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.failureOf;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -119,7 +119,7 @@ class ProducerRunTest {
         subscribe(lease);
         consumer.subscription.request(10);
         Call<Void> inProgress = emitting(1);
-        await(() -> !consumer.items.isEmpty());
+        until(() -> !consumer.items.isEmpty());
         var behind = List.of(emitting(2).blocked(), emitting(3).blocked());
 
         lease.cancel();

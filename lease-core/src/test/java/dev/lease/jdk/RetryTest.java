@@ -1,9 +1,9 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.assertEndedAs;
 import static dev.lease.jdk.Outcomes.assertFailsAs;
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.failureOf;
 import static dev.lease.jdk.Outcomes.inThread;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -44,7 +44,7 @@ class RetryTest {
         Outcomes.Call<String> call = inThread(() -> LeaseBlocking.retry(lease, BACKOFF, this::failing))
                 .blocked();
         clock.advance(SECOND);
-        await(() -> attemptedAtSeconds.size() == 2);
+        until(() -> attemptedAtSeconds.size() == 2);
         var unused = call.blocked();
         clock.advance(SECOND.multipliedBy(2));
 

@@ -1,8 +1,8 @@
 package dev.lease.jdk;
 
+import static dev.lease.fixtures.Waits.resultOf;
 import static dev.lease.jdk.Outcomes.assertEndedAs;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
@@ -14,6 +14,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
+import dev.lease.fixtures.Waits;
 import java.io.BufferedReader;
 import java.io.File;
 import java.nio.file.Path;
@@ -125,7 +126,7 @@ class ShutdownLeaseTest {
     }
 
     private void assertExits(int status) throws InterruptedException {
-        assertTrue(process.waitFor(Outcomes.PATIENCE_SECONDS, SECONDS), "the JVM is still running");
+        assertTrue(process.waitFor(Waits.PATIENCE_SECONDS, SECONDS), "the JVM is still running");
         assertEquals(status, process.exitValue());
     }
 

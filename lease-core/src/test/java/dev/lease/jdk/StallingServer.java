@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import dev.lease.fixtures.Waits;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
@@ -16,7 +17,7 @@ import java.util.List;
 
 /** A loopback server that sends only the bytes that a test tells it to. */
 final class StallingServer implements AutoCloseable {
-    private static final int PATIENCE_MILLIS = Outcomes.PATIENCE_SECONDS * 1000;
+    private static final int PATIENCE_MILLIS = Waits.PATIENCE_SECONDS * 1000;
 
     private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
     private final List<Socket> accepted = new ArrayList<>();

@@ -1,10 +1,11 @@
 package dev.lease.jdk;
 
-import static dev.lease.jdk.Outcomes.PATIENCE_SECONDS;
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.failureOf;
+import static dev.lease.fixtures.Waits.PATIENCE_SECONDS;
+import static dev.lease.fixtures.Waits.await;
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.resultOf;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -378,7 +379,7 @@ class WrappedExecutorTest {
 
         pool.setRejectedExecutionHandler(new ThreadPoolExecutor.DiscardPolicy());
         WeakReference<Future<?>> discarded = new WeakReference<>(service.submit(failing));
-        await(() -> {
+        until(() -> {
             System.gc();
             return discarded.get() == null;
         });

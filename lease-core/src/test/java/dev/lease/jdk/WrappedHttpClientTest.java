@@ -1,9 +1,9 @@
 package dev.lease.jdk;
 
-import static dev.lease.jdk.Outcomes.await;
-import static dev.lease.jdk.Outcomes.failureOf;
+import static dev.lease.fixtures.Waits.failureOf;
+import static dev.lease.fixtures.Waits.resultOf;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.inThread;
-import static dev.lease.jdk.Outcomes.resultOf;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -191,7 +191,7 @@ class WrappedHttpClientTest {
         Connection connection = answerWith("");
         assertTrue(stage.cancel(true));
         connection.awaitClose();
-        await(response::isCompletedExceptionally);
+        until(response::isCompletedExceptionally);
     }
 
     @Test

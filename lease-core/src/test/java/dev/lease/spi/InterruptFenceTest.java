@@ -10,6 +10,7 @@ import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Threads;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
@@ -76,7 +77,7 @@ class InterruptFenceTest {
         FutureTask<Boolean> interruptedAfter = new FutureTask<>(() -> {
             try (InterruptFence fence = InterruptFence.open(root)) {
                 opened.countDown();
-                Threads.await(inFlight);
+                Waits.pass(inFlight);
             }
             return Thread.interrupted();
         });
@@ -84,7 +85,7 @@ class InterruptFenceTest {
             @Override
             public void interrupt() {
                 inFlight.countDown();
-                Threads.until(
+                Waits.until(
                         "it is closing",
                         () -> getState() == State.BLOCKED
                                 && Stream.of(getStackTrace())
@@ -93,7 +94,7 @@ class InterruptFenceTest {
             }
         };
         guarded.start();
-        Threads.await(opened);
+        Waits.pass(opened);
         root.cancel();
         assertFalse(interruptedAfter.get(30, TimeUnit.SECONDS));
     }

@@ -13,6 +13,7 @@ import dev.lease.Lease;
 import dev.lease.Registration;
 import dev.lease.Threads;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
@@ -74,7 +75,7 @@ class NestedBindingsTest {
 
     private void block() {
         entered.countDown();
-        Threads.await(release);
+        Waits.pass(release);
     }
 
     @ParameterizedTest
@@ -170,7 +171,7 @@ class NestedBindingsTest {
         top.onEnd(ending -> log.add("listener"));
         clock.pass(SECOND);
         Threads.Running<Boolean> noticer = Threads.start(own::check);
-        Threads.await(entered);
+        Waits.pass(entered);
         clock.fireTimers();
         assertEquals(List.of("listener"), log);
         release.countDown();
@@ -190,14 +191,14 @@ class NestedBindingsTest {
             inner.cancel();
         });
         Threads.Running<Boolean> canceller = Threads.start(top::cancel);
-        Threads.await(entered);
+        Waits.pass(entered);
         assertFalse(inner.finish());
-        Threads.until("the stranger is failed", () -> log.contains("stranger failed"));
+        Waits.until("the stranger is failed", () -> log.contains("stranger failed"));
         assertTrue(inner.isEnclosureStopped());
         assertFalse(stranger.isEnclosureStopped());
         release.countDown();
         assertTrue(canceller.result());
-        Threads.until("the outer is failed", () -> log.contains("outer failed"));
+        Waits.until("the outer is failed", () -> log.contains("outer failed"));
         assertEquals(List.of("stranger failed", "outer failed"), log);
     }
 
@@ -220,13 +221,13 @@ class NestedBindingsTest {
         Binding noticing = started("noticing", top.withCancel());
         started("idle", top.withCancel());
         Threads.Running<Boolean> canceller = Threads.start(top::cancel);
-        Threads.await(entered);
+        Waits.pass(entered);
         canceller.parked();
         assertFalse(noticing.finish());
         assertFalse(noticing.hasConsumer(), "it was left waiting"); // a timer's thread may be the one to tell it
         started("new", top.withCancel());
         assertTrue(log.contains("new failed"), log.toString());
-        Threads.until("the others are failed", () -> log.containsAll(List.of("noticing failed", "idle failed")));
+        Waits.until("the others are failed", () -> log.containsAll(List.of("noticing failed", "idle failed")));
         release.countDown();
         assertTrue(canceller.result());
         assertEquals(3, log.size());
@@ -245,7 +246,7 @@ class NestedBindingsTest {
         });
         binding.start();
         top.cancel();
-        Threads.await(entered);
+        Waits.pass(entered);
         assertTrue(looks.get() > failingLook);
     }
 

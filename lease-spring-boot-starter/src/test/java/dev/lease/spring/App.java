@@ -1,7 +1,8 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
+import static dev.lease.fixtures.Waits.until;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.CancellableLease;
@@ -10,7 +11,6 @@ import dev.lease.LeaseEndedException;
 import dev.lease.LeaseTask;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
-import dev.lease.fixture.Postgres;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -25,8 +25,6 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.Future;
-import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.builder.SpringApplicationBuilder;
@@ -75,11 +73,11 @@ final class App implements AutoCloseable {
         }
 
         Lease lease() {
-            return await(entered);
+            return join(entered);
         }
 
         HttpResponse<String> response() {
-            return await(sent);
+            return join(sent);
         }
 
         int status() {
@@ -102,18 +100,6 @@ final class App implements AutoCloseable {
         context = new SpringApplicationBuilder(source)
                 .web(type)
                 .run(Stream.of(properties).map(property -> "--" + property).toArray(String[]::new));
-    }
-
-    static <T> T await(Future<T> future) {
-        try {
-            return future.get(30, SECONDS);
-        } catch (Exception failure) {
-            throw new AssertionError(failure);
-        }
-    }
-
-    static void until(String what, BooleanSupplier condition) {
-        Postgres.await("gave up waiting for " + what, condition);
     }
 
     static LeaseEndedException exception(Reason reason) {

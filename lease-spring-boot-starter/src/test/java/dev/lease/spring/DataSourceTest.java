@@ -1,9 +1,9 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.spring.App.BUDGET;
 import static dev.lease.spring.App.TIMED;
-import static dev.lease.spring.App.await;
-import static dev.lease.spring.App.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -117,7 +117,7 @@ class DataSourceTest {
 
     @Test
     void healthAndMetricsAppearOnce() throws Exception {
-        String health = await(app.get("/actuator/health")).body();
+        String health = join(app.get("/actuator/health")).body();
         assertEquals(2, health.split("\"database\":\"PostgreSQL\"", -1).length, health);
         for (App each : MvcApp.both().toList()) {
             MeterRegistry meters = each.bean(MeterRegistry.class);

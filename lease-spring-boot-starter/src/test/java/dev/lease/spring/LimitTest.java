@@ -1,8 +1,8 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.spring.App.NO_DATABASE;
 import static dev.lease.spring.App.TIMED;
-import static dev.lease.spring.App.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 

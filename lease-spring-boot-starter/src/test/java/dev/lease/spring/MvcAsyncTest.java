@@ -1,9 +1,9 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.spring.App.BUDGET;
 import static dev.lease.spring.App.TIMED;
-import static dev.lease.spring.App.await;
-import static dev.lease.spring.App.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -57,7 +57,7 @@ class MvcAsyncTest {
         DeferredResult<Object> first = new DeferredResult<>();
         CompletableFuture<String> second = new CompletableFuture<>();
         Call call = app.call(lease -> first);
-        await(call.dispatched);
+        join(call.dispatched);
         assertTrue(call.lease().isActive());
         first.setResult(second);
         until("the second cycle", () -> second.getNumberOfDependents() > 0);
@@ -103,7 +103,7 @@ class MvcAsyncTest {
                     "the response",
                     () -> app.bean(ApplicationLease.class).unanswered.sum() == 0);
             release.countDown();
-            assertFalse(await(interrupted));
+            assertFalse(join(interrupted));
         });
     }
 
@@ -169,7 +169,7 @@ class MvcAsyncTest {
             call.afterDispatch = failed::join;
         }
         try (Socket client = app.connect("/run", call)) {
-            await(call.dispatched);
+            join(call.dispatched);
             client.setSoLinger(true, 0);
         }
         until("a write to fail", () -> {
@@ -197,7 +197,7 @@ class MvcAsyncTest {
 
     private static Call timeOut(App app, String path, LeaseTask<?> controller) {
         Call call = app.call(path, controller, TIMED);
-        await(call.dispatched);
+        join(call.dispatched);
         app.advance(BUDGET);
         return call;
     }

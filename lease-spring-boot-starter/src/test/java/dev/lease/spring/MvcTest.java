@@ -1,9 +1,9 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.spring.App.BUDGET;
 import static dev.lease.spring.App.TIMED;
 import static dev.lease.spring.App.exception;
-import static dev.lease.spring.App.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;

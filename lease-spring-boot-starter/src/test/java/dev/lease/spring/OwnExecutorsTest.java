@@ -1,6 +1,6 @@
 package dev.lease.spring;
 
-import static dev.lease.spring.App.await;
+import static dev.lease.fixtures.Waits.join;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 
@@ -102,6 +102,6 @@ class OwnExecutorsTest {
     private Object seenOn(Executor executor, Supplier<Object> look) {
         CompletableFuture<Object> seen = new CompletableFuture<>();
         lease.run(() -> executor.execute(() -> seen.complete(look.get())));
-        return await(seen);
+        return join(seen);
     }
 }

@@ -1,5 +1,6 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -41,8 +42,7 @@ class PropertiesTest {
             assertEquals(HikariDataSource.class, app.bean(DataSource.class).getClass());
             assertEquals(
                     200,
-                    App.await(app.get("/actuator/health", "grpc-timeout", "soon"))
-                            .statusCode());
+                    join(app.get("/actuator/health", "grpc-timeout", "soon")).statusCode());
         }
     }
 

@@ -1,6 +1,6 @@
 package dev.lease.spring;
 
-import static dev.lease.spring.App.await;
+import static dev.lease.fixtures.Waits.join;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -66,12 +66,12 @@ class RecipesTest {
 
     @Test
     void theControllerReadsItsBudget() {
-        assertEquals("cached", await(app.get("/quote", App.TIMED)).body());
+        assertEquals("cached", join(app.get("/quote", App.TIMED)).body());
     }
 
     @Test
     void theCatchAllHandlerFindsTheTimeout() {
-        HttpResponse<String> response = await(app.get("/quote"));
+        HttpResponse<String> response = join(app.get("/quote"));
         assertEquals(504, response.statusCode());
         assertEquals(Optional.of("application/problem+json"), response.headers().firstValue("content-type"));
     }

@@ -1,10 +1,10 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.spring.App.BUDGET;
 import static dev.lease.spring.App.HTTP;
 import static dev.lease.spring.App.TIMED;
-import static dev.lease.spring.App.await;
-import static dev.lease.spring.App.until;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -155,7 +155,7 @@ class RestClientTest {
             each.advance(BUDGET);
             peer.awaitHangUp();
             assertEquals(504, call.status());
-            assertFalse(await(interrupted));
+            assertFalse(join(interrupted));
         }
     }
 
@@ -172,7 +172,7 @@ class RestClientTest {
                 TIMED);
         peer.accept();
         peer.answerInPart();
-        await(reading);
+        join(reading);
         app.advance(BUDGET);
         peer.awaitHangUp();
         assertEquals(read ? 504 : 200, call.status());
@@ -187,7 +187,7 @@ class RestClientTest {
         peer.answerInPart();
         assertEquals(Reason.CLOSED, call.reason());
         peer.write("4\r\nrest\r\n0\r\n\r\n");
-        try (InputStream body = await(kept)) {
+        try (InputStream body = join(kept)) {
             assertEquals("part\nrest", new String(body.readAllBytes(), UTF_8));
         }
     }
@@ -201,7 +201,7 @@ class RestClientTest {
                         .body(out -> {
                             out.write(("x".repeat(63) + "\n").repeat(1024).getBytes(UTF_8));
                             out.flush();
-                            await(arrived);
+                            join(arrived);
                         })
                         .retrieve()
                         .body(String.class),

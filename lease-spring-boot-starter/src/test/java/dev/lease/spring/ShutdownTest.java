@@ -1,8 +1,8 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.spring.App.NO_DATABASE;
-import static dev.lease.spring.App.await;
-import static dev.lease.spring.App.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -38,7 +38,7 @@ class ShutdownTest {
         finish.complete(null);
         assertEquals("true", inFlight.body());
         assertEquals(Reason.SHUTDOWN, leftOver.reason());
-        await(closed);
+        join(closed);
     }
 
     @Test
@@ -63,7 +63,7 @@ class ShutdownTest {
         assertEquals(Reason.CLOSED, withTask.reason());
         assertEquals(Reason.SHUTDOWN, overstaying.reason());
         assertEquals(503, overstaying.status());
-        await(closed);
+        join(closed);
     }
 
     @ParameterizedTest
@@ -97,7 +97,7 @@ class ShutdownTest {
     private static Call handOver(App app, Callable<?> task) {
         Call call = app.call(lease -> app.bean(MvcApp.Services.class).async(task) != null);
         assertEquals("true", call.body());
-        await(call.dispatched);
+        join(call.dispatched);
         return call;
     }
 

@@ -1,9 +1,9 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.spring.App.BUDGET;
 import static dev.lease.spring.App.TIMED;
-import static dev.lease.spring.App.await;
-import static dev.lease.spring.App.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -72,9 +72,9 @@ class TasksTest {
             return "accepted";
         });
         assertEquals("accepted", call.body());
-        await(call.dispatched);
+        join(call.dispatched);
         first.complete(null);
-        assertEquals(1, await(queried));
+        assertEquals(1, join(queried));
         assertTrue(call.lease().isActive());
         second.complete(null);
         assertEquals(Reason.CLOSED, call.reason());
@@ -108,7 +108,7 @@ class TasksTest {
                 TIMED);
         assertEquals("accepted", call.body());
         app.advance(BUDGET);
-        assertEquals(Reason.TIMED_OUT, await(seen));
+        assertEquals(Reason.TIMED_OUT, join(seen));
     }
 
     @Test
@@ -126,7 +126,7 @@ class TasksTest {
                 TIMED);
         assertEquals("accepted", call.body());
         app.advance(BUDGET);
-        assertTrue(await(seen).isActive());
+        assertTrue(join(seen).isActive());
     }
 
     @Test
@@ -150,7 +150,7 @@ class TasksTest {
             each.advance(BUDGET);
             runs.clear();
             assertTrue(runs.take().isActive());
-            await(job).cancel(false);
+            join(job).cancel(false);
         }
     }
 
@@ -186,8 +186,8 @@ class TasksTest {
                 TIMED);
         assertEquals("true", call.body());
         assertEquals(Reason.CLOSED, call.reason());
-        try (ContextSnapshot.Scope scope = await(taken).setThreadLocals()) {
-            await(taken).wrap(() -> {}).run();
+        try (ContextSnapshot.Scope scope = join(taken).setThreadLocals()) {
+            join(taken).wrap(() -> {}).run();
             assertTrue(Lease.current().isActive());
             app.advance(BUDGET);
             assertEquals(

@@ -1,8 +1,8 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
 import static dev.lease.spring.App.BUDGET;
 import static dev.lease.spring.App.TIMED;
-import static dev.lease.spring.App.await;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -66,7 +66,7 @@ class WebClientTest {
         peer.answer(503);
         assertEquals(List.of("grpc-timeout: 6000000u"), peer.acceptTimeouts());
         peer.answer(200);
-        assertEquals("ok", await(result));
+        assertEquals("ok", join(result));
     }
 
     @Test
@@ -80,7 +80,7 @@ class WebClientTest {
                 .last());
         peer.accept();
         peer.answerInPart();
-        assertEquals("part", await(first));
+        assertEquals("part", join(first));
         caller.cancel();
         peer.awaitHangUp();
         assertEquals(caller.ending(), Ending.find(assertThrows(ExecutionException.class, result::get)));
@@ -149,7 +149,7 @@ class WebClientTest {
         assertEquals(List.of("grpc-timeout: 10000000u"), peer.acceptTimeouts());
         assertEquals(Reason.CLOSED, call.reason());
         peer.answer(200);
-        assertEquals("ok", await(await(result)));
+        assertEquals("ok", join(join(result)));
     }
 
     private CompletableFuture<String> underCaller(Mono<String> call) {

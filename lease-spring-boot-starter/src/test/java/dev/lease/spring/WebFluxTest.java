@@ -1,9 +1,9 @@
 package dev.lease.spring;
 
+import static dev.lease.fixtures.Waits.join;
 import static dev.lease.spring.App.BUDGET;
 import static dev.lease.spring.App.HTTP;
 import static dev.lease.spring.App.TIMED;
-import static dev.lease.spring.App.await;
 import static dev.lease.spring.App.exception;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -65,10 +65,10 @@ class WebFluxTest {
                         .doOnRequest(demand -> subscribed.complete(null))
                         .doOnCancel(() -> cancelled.complete(null)),
                 TIMED);
-        await(subscribed);
+        join(subscribed);
         app.advance(BUDGET);
         assertEquals(status, call.status());
-        await(cancelled);
+        join(cancelled);
     }
 
     @Test

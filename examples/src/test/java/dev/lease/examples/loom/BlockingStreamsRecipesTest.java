@@ -1,5 +1,6 @@
 package dev.lease.examples.loom;
 
+import static dev.lease.fixtures.Waits.until;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -120,16 +121,10 @@ class BlockingStreamsRecipesTest {
             var reader = items.iterator();
             assertTrue(handOff.tryTransfer("job", 30, SECONDS));
             assertEquals("job", reader.next());
-            awaitTaker(handOff, true);
+            until("the producer waits", handOff::hasWaitingConsumer);
             lease.cancel();
             assertThrows(LeaseCancelledException.class, reader::hasNext);
-            awaitTaker(handOff, false);
-        }
-    }
-
-    private static void awaitTaker(TransferQueue<String> queue, boolean waiting) throws InterruptedException {
-        while (queue.hasWaitingConsumer() != waiting) {
-            Thread.sleep(1);
+            until("the producer has left", () -> !handOff.hasWaitingConsumer());
         }
     }
 

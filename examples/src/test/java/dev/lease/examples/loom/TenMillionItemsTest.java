@@ -1,17 +1,16 @@
 package dev.lease.examples.loom;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.fixtures.ChildJvm;
 import dev.lease.loom.LoomLeases;
 import dev.lease.rxjava.RxLeases;
 import io.reactivex.rxjava3.core.Flowable;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.Flow;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -23,23 +22,15 @@ class TenMillionItemsTest {
 
     @Test
     void passFromAVirtualThreadThroughRxToABlockingReaderInA64MegabyteHeap(@TempDir Path folder) throws Exception {
-        Path log = folder.resolve("output");
-        ProcessBuilder builder = new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx64m",
-                "-XX:+UseSerialGC",
-                "-XX:+ExitOnOutOfMemoryError",
-                Child.class.getName());
-        builder.environment().put("CLASSPATH", System.getProperty("java.class.path"));
-        Process child =
-                builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
-        try {
-            assertTrue(child.waitFor(110, SECONDS), "the stream was not read to its end");
-        } finally {
-            child.destroyForcibly();
-        }
-        String output = Files.readString(log);
-        assertEquals(0, child.exitValue(), output);
+        String output = ChildJvm.run(
+                folder,
+                List.of(
+                        "-Xmx64m",
+                        "-XX:+UseSerialGC",
+                        "-XX:+ExitOnOutOfMemoryError",
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        Child.class.getName()));
         assertTrue(output.contains("read " + ITEMS + " in order"), output);
     }
 

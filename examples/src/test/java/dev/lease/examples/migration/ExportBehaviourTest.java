@@ -2,11 +2,11 @@ package dev.lease.examples.migration;
 
 import static dev.lease.examples.migration.Store.AT_ONCE;
 import static dev.lease.examples.migration.Store.BATCH;
+import static dev.lease.fixtures.Waits.failureOf;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertSame;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
@@ -24,7 +24,6 @@ import io.reactivex.rxjava3.plugins.RxJavaPlugins;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -187,10 +186,5 @@ class ExportBehaviourTest {
             case BLOCKING ->
                 LoomLeases.start(lease, new BlockingExport(store)::export).toCompletableFuture();
         };
-    }
-
-    private static Throwable failureOf(Future<Integer> export) {
-        return assertThrows(ExecutionException.class, () -> export.get(30, SECONDS))
-                .getCause();
     }
 }

@@ -1,10 +1,10 @@
 package dev.lease.examples.migration;
 
+import static dev.lease.fixtures.Waits.failureOf;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertSame;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
@@ -20,7 +20,6 @@ import dev.lease.loom.LoomLeases;
 import dev.lease.tck.LeaseExtension;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -169,10 +168,5 @@ class QuoteBehaviourTest {
                 LoomLeases.start(lease, own -> new BlockingQuotes(backend).quote(own, "ada", items))
                         .toCompletableFuture();
         };
-    }
-
-    private static Throwable failureOf(Future<Integer> quote) {
-        return assertThrows(ExecutionException.class, () -> quote.get(30, SECONDS))
-                .getCause();
     }
 }

@@ -1,13 +1,11 @@
 package dev.lease.examples.migration;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Lease;
+import dev.lease.fixtures.ChildJvm;
 import dev.lease.loom.LoomLeases;
 import java.io.File;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
@@ -24,20 +22,10 @@ class ScopedQuotesTest {
 
     @BeforeAll
     static void launch(@TempDir Path folder) throws Exception {
-        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
-        String classPath = locationOf(Lease.class) + File.pathSeparator + locationOf(LoomLeases.class);
-        Path log = folder.resolve("output");
-        Process child = new ProcessBuilder(java, "--enable-preview", "--source", "25", "-cp", classPath, SOURCE)
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile())
-                .start();
-        try {
-            assertTrue(child.waitFor(90, SECONDS), "a scope never closed");
-        } finally {
-            child.destroyForcibly();
-        }
-        output = Files.readAllLines(log);
-        assertEquals(0, child.exitValue(), String.join("\n", output));
+        String classPath = ChildJvm.location(Lease.class) + File.pathSeparator + ChildJvm.location(LoomLeases.class);
+        output = ChildJvm.run(folder, List.of("--enable-preview", "--source", "25", "-cp", classPath, SOURCE))
+                .lines()
+                .toList();
     }
 
     @Test
@@ -79,9 +67,5 @@ class ScopedQuotesTest {
 
     private static void assertPrinted(String line) {
         assertTrue(output.contains(line), () -> String.join("\n", output));
-    }
-
-    private static Path locationOf(Class<?> type) throws Exception {
-        return Path.of(type.getProtectionDomain().getCodeSource().getLocation().toURI());
     }
 }

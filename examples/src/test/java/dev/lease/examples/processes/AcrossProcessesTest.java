@@ -27,19 +27,19 @@ class AcrossProcessesTest {
     private static final Duration HOUR = Duration.ofHours(1);
 
     @AutoClose
-    private static ChildJvm edge;
+    private static RemoteHop edge;
 
     @AutoClose
-    private static ChildJvm middle;
+    private static RemoteHop middle;
 
     @AutoClose
-    private static ChildJvm worker;
+    private static RemoteHop worker;
 
     @BeforeAll
     static void startAndWarmUp(@TempDir Path directory) throws Exception {
-        worker = new ChildJvm(WorkerProcess.class, Long.MAX_VALUE / 2, directory);
-        middle = new ChildJvm(MiddleProcess.class, Long.MIN_VALUE / 2, directory);
-        edge = new ChildJvm(EdgeProcess.class, Duration.ofDays(1000).toNanos(), directory);
+        worker = new RemoteHop(WorkerProcess.class, Long.MAX_VALUE / 2, directory);
+        middle = new RemoteHop(MiddleProcess.class, Long.MIN_VALUE / 2, directory);
+        edge = new RemoteHop(EdgeProcess.class, Duration.ofDays(1000).toNanos(), directory);
         worker.follow(middle);
         middle.follow(edge);
         try (Socket client = request(WorkerProcess.QUICK, HOUR)) {
@@ -54,13 +54,13 @@ class AcrossProcessesTest {
     void theBudgetShrinksAtEachHopThoughTheClocksHaveNothingInCommon() throws Exception {
         Duration previousBudget = HOUR;
         long previousTime = System.nanoTime();
-        for (ChildJvm hop : List.of(edge, middle, worker)) {
+        for (RemoteHop hop : List.of(edge, middle, worker)) {
             List<String> arrival = hop.await("arrived " + WorkerProcess.QUICK);
             Duration budget = Duration.parse(arrival.get(0));
             long time = Long.parseLong(arrival.get(1));
 
             assertTrue(budget.compareTo(previousBudget) < 0, budget + " after " + previousBudget);
-            assertTrue(budget.compareTo(HOUR.minus(ChildJvm.PATIENCE)) > 0, budget + " is too little");
+            assertTrue(budget.compareTo(HOUR.minus(RemoteHop.PATIENCE)) > 0, budget + " is too little");
             assertTrue(Duration.ofNanos(time - previousTime).abs().toDays() > 365, "the clocks are too close");
             previousBudget = budget;
             previousTime = time;
@@ -95,7 +95,7 @@ class AcrossProcessesTest {
 
     private static Socket request(String name, Duration budget) throws IOException, InterruptedException {
         Socket client = new Socket(InetAddress.getLoopbackAddress(), edge.port());
-        client.setSoTimeout((int) ChildJvm.PATIENCE.toMillis());
+        client.setSoTimeout((int) RemoteHop.PATIENCE.toMillis());
         String head = "GET /" + name + " HTTP/1.1\r\nHost: edge\r\nConnection: close\r\nGrpc-Timeout: "
                 + budget.toSeconds() + "S\r\n\r\n";
         client.getOutputStream().write(head.getBytes(US_ASCII));

@@ -35,7 +35,7 @@ final class MiddleProcess {
         joined.await();
         worker = Adapter.toTyped(system.classicSystem()
                 .actorSelection(other + "/user")
-                .resolveOne(ChildJvm.PATIENCE)
+                .resolveOne(RemoteHop.PATIENCE)
                 .toCompletableFuture()
                 .join());
     }

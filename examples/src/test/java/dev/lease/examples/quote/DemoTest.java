@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
+import dev.lease.fixtures.ChildJvm;
+import dev.lease.fixtures.ChildJvm.Exit;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
@@ -16,6 +18,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,39 +30,26 @@ class DemoTest {
     private static final String NO_WARNING_OF_A_SLOW_START =
             "-Dorg.slf4j.simpleLogger.log.io.vertx.core.impl.BlockedThreadChecker=error";
 
-    private record Result(int status, String output) {}
-
     @TempDir
     Path folder;
 
-    private static Process start(String port, Path output) throws IOException {
-        return new ProcessBuilder(
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                        "@src/main/demo.options",
-                        NO_WARNING_OF_A_SLOW_START,
-                        "-Ddemo.port=" + port,
-                        "-cp",
-                        System.getProperty("java.class.path"),
-                        Demo.class.getName())
-                .redirectErrorStream(true)
-                .redirectOutput(output.toFile())
-                .start();
+    private static List<String> arguments(String port) {
+        return List.of(
+                "@src/main/demo.options",
+                NO_WARNING_OF_A_SLOW_START,
+                "-Ddemo.port=" + port,
+                "-cp",
+                System.getProperty("java.class.path"),
+                Demo.class.getName());
     }
 
-    private Result run(String port) throws IOException, InterruptedException {
-        Path output = folder.resolve("output");
-        Process demo = start(port, output);
-        try {
-            assertTrue(demo.waitFor(90, SECONDS), "the demo did not exit");
-            return new Result(demo.exitValue(), Files.readString(output));
-        } finally {
-            demo.destroyForcibly();
-        }
+    private Exit run(String port) throws IOException, InterruptedException {
+        return ChildJvm.exitOf(folder, arguments(port));
     }
 
     @Test
     void showsTheThreeCasesAndNothingElse() throws Exception {
-        Result result = run("");
+        Exit result = run("");
         assertEquals(0, result.status(), result.output());
         String[] parts = result.output().split("\\R\\R", -1);
         assertEquals(4, parts.length, result.output());
@@ -79,7 +69,7 @@ class DemoTest {
     @Test
     void withAPortItServesUntilItIsStopped() throws Exception {
         Path output = folder.resolve("output");
-        Process demo = start("0", output);
+        Process demo = ChildJvm.start(output, arguments("0"));
         try (CancellableLease patience = Lease.background().withTimeout(Duration.ofSeconds(90))) {
             while (!Files.readString(output).contains("Ctrl-C")) {
                 assertTrue(demo.isAlive() && patience.sleep(Duration.ofMillis(20)), Files.readString(output));
@@ -98,7 +88,7 @@ class DemoTest {
     @ParameterizedTest
     @ValueSource(strings = {"http", "-1", "65536"})
     void aBadPortIsRefused(String port) throws Exception {
-        Result result = run(port);
+        Exit result = run(port);
         assertEquals(2, result.status());
         assertTrue(result.output().startsWith("demo.port must be a number"), result.output());
     }
@@ -106,7 +96,7 @@ class DemoTest {
     @Test
     void aBusyPortIsRefusedInOneLine() throws Exception {
         try (ServerSocket busy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            Result result = run(Integer.toString(busy.getLocalPort()));
+            Exit result = run(Integer.toString(busy.getLocalPort()));
             assertEquals(2, result.status());
             assertTrue(
                     result.output().strip().matches("Cannot listen on 127.0.0.1:" + busy.getLocalPort() + ": .*"),

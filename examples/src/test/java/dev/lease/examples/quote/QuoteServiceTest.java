@@ -1,5 +1,6 @@
 package dev.lease.examples.quote;
 
+import static dev.lease.fixtures.Waits.until;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -25,7 +26,6 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -61,16 +61,15 @@ class QuoteServiceTest {
     }
 
     /** Returns once the innermost task is asleep, which is when its timer has joined the deadline's. */
-    private CompletableFuture<HttpResponse<String>> startWork(String path, String... headers)
-            throws InterruptedException {
+    private CompletableFuture<HttpResponse<String>> startWork(String path, String... headers) {
         var response = send(path, headers);
-        await(() -> clock.pendingTimers() >= 2);
+        until(() -> clock.pendingTimers() >= 2);
         assertEquals("{\"inFlight\":1}\n", send("/stats").join().body());
         return response;
     }
 
-    private void assertEveryHopStopped(Reason reason) throws InterruptedException {
-        await(() -> timeline.openHops() == 0
+    private void assertEveryHopStopped(Reason reason) {
+        until(() -> timeline.openHops() == 0
                 && model.inFlight() == 0
                 && LeaseTree.of(root).listeners() == 0
                 && clock.pendingTimers() == 0);
@@ -89,16 +88,8 @@ class QuoteServiceTest {
         assertEquals("{\"inFlight\":0}\n", send("/stats").join().body());
     }
 
-    private static void await(BooleanSupplier condition) throws InterruptedException {
-        try (CancellableLease patience = Lease.background().withTimeout(Duration.ofSeconds(30))) {
-            while (!condition.getAsBoolean()) {
-                assertTrue(patience.sleep(Duration.ofMillis(2)), "gave up waiting");
-            }
-        }
-    }
-
     @Test
-    void successClosesEveryHop() throws InterruptedException {
+    void successClosesEveryHop() {
         var response = startWork("/quote?work=100");
         clock.advance(Duration.ofMillis(100));
         assertEquals(200, response.join().statusCode());
@@ -106,7 +97,7 @@ class QuoteServiceTest {
     }
 
     @Test
-    void theHeadersDeadlineStopsEveryHop() throws InterruptedException {
+    void theHeadersDeadlineStopsEveryHop() {
         var response = startWork("/quote?work=8000", "Grpc-Timeout", "200m");
         clock.advance(Duration.ofMillis(200));
         assertEquals(504, response.join().statusCode());
@@ -114,7 +105,7 @@ class QuoteServiceTest {
     }
 
     @Test
-    void theDefaultBudgetIsTenSeconds() throws InterruptedException {
+    void theDefaultBudgetIsTenSeconds() {
         var response = startWork("/quote?work=3600000");
         clock.advance(Duration.ofMillis(9999));
         assertEquals(5, timeline.openHops());
@@ -123,17 +114,17 @@ class QuoteServiceTest {
     }
 
     @Test
-    void hangingUpStopsEveryHop() throws InterruptedException {
+    void hangingUpStopsEveryHop() {
         startWork("/quote?work=8000").cancel(true);
         assertEveryHopStopped(Reason.CANCELLED);
     }
 
     @Test
-    void closingTheServiceAnswersARequestInProgress() throws InterruptedException {
+    void closingTheServiceAnswersARequestInProgress() {
         var response = startWork("/quote?work=8000");
         service.close();
         assertEquals(503, response.join().statusCode());
-        await(() -> model.inFlight() == 0);
+        until(() -> model.inFlight() == 0);
     }
 
     @Test
@@ -162,7 +153,7 @@ class QuoteServiceTest {
     void theTourFailsIfWorkIsLeftRunning() throws Exception {
         var stray = LeaseFutures.blocking(
                 root, lease -> model.cents(lease, Duration.ofHours(1)), Thread::startVirtualThread);
-        await(() -> model.inFlight() == 1);
+        until(() -> model.inFlight() == 1);
         ByteArrayOutputStream output = new ByteArrayOutputStream();
         assertFalse(new Tour(service.address(), model, timeline, new PrintStream(output, true, StandardCharsets.UTF_8))
                 .run());

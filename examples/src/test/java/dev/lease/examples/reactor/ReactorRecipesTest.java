@@ -1,5 +1,6 @@
 package dev.lease.examples.reactor;
 
+import static dev.lease.fixtures.Waits.PATIENCE;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertSame;
@@ -39,7 +40,6 @@ import reactor.test.scheduler.VirtualTimeScheduler;
 
 @ExtendWith(LeaseExtension.class)
 class ReactorRecipesTest {
-    private static final Duration PATIENCE = Duration.ofSeconds(30);
     private static final Key<String> TENANT = Key.named("tenant");
 
     private final List<Lease> calls = new CopyOnWriteArrayList<>();

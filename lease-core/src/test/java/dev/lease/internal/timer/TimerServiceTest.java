@@ -9,8 +9,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
 
 import dev.lease.Registration;
-import dev.lease.Threads;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
@@ -52,13 +52,12 @@ class TimerServiceTest {
     private void assertFires(Duration delay) {
         CountDownLatch fired = new CountDownLatch(1);
         Registration registration = after(delay, fired::countDown);
-        Threads.await(fired);
+        Waits.pass(fired);
         assertFalse(registration.remove());
     }
 
     private void awaitExit() {
-        Threads.until(
-                "the threads exit", () -> threads.stream().allMatch(t -> t.getState() == Thread.State.TERMINATED));
+        Waits.until("the threads exit", () -> threads.stream().allMatch(t -> t.getState() == Thread.State.TERMINATED));
     }
 
     @Test
@@ -76,7 +75,7 @@ class TimerServiceTest {
         long driver = threads.get(0).getId();
         Supplier<Long> parks =
                 () -> ManagementFactory.getThreadMXBean().getThreadInfo(driver).getWaitedCount();
-        Threads.until("the driver stays parked for several idle periods", () -> {
+        Waits.until("the driver stays parked for several idle periods", () -> {
             long before = parks.get();
             LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(150));
             return before > 0 && parks.get() == before; // a driver that starts late skips its first nap
@@ -125,10 +124,10 @@ class TimerServiceTest {
         for (int i = 0; i < 20; i++) {
             after(ofMillis(1), () -> {
                 entered.countDown();
-                Threads.await(release);
+                Waits.pass(release);
             });
         }
-        Threads.await(entered);
+        Waits.pass(entered);
         assertFires(ofMillis(1));
         release.countDown();
         awaitExit();
@@ -141,7 +140,7 @@ class TimerServiceTest {
         for (int i = 0; i < 50_000; i++) {
             timer.schedule(due + i, fired::countDown);
         }
-        Threads.await(fired);
+        Waits.pass(fired);
         assertTrue(threads.size() < 50, threads.size() + " threads");
     }
 
@@ -153,14 +152,14 @@ class TimerServiceTest {
         for (int i = 0; i < 300; i++) {
             after(ofMillis(1), () -> {
                 entered.countDown();
-                Threads.await(release);
+                Waits.pass(release);
                 done.countDown();
             });
         }
-        Threads.await(entered);
-        Threads.until("the driver has nothing to do", () -> alive() == TimerCrew.MAX_RUNNERS);
+        Waits.pass(entered);
+        Waits.until("the driver has nothing to do", () -> alive() == TimerCrew.MAX_RUNNERS);
         release.countDown();
-        Threads.await(done);
+        Waits.pass(done);
         awaitExit();
         assertFires(ofMillis(1));
     }
@@ -180,7 +179,7 @@ class TimerServiceTest {
             done.countDown();
         };
         after(ofMillis(1), task);
-        Threads.await(done);
+        Waits.pass(done);
     }
 
     @Test
@@ -198,7 +197,7 @@ class TimerServiceTest {
         long periods = (System.nanoTime() - start) / 10_000_000;
         // In each period one attempt is the timed retry, and this thread may make one while that is under way.
         assertTrue(attempts <= 2 * (periods + 1), attempts + " attempts in " + periods + " periods");
-        Threads.await(fired);
+        Waits.pass(fired);
         assertSame(noThread, reported.take());
     }
 
@@ -220,7 +219,7 @@ class TimerServiceTest {
         CountDownLatch fired = new CountDownLatch(1);
         after(ofMillis(20), fired::countDown);
         threads.forEach(Thread::interrupt);
-        Threads.await(fired);
+        Waits.pass(fired);
         awaitExit();
     }
 
@@ -236,12 +235,12 @@ class TimerServiceTest {
         TimerService patient = new TimerService(factory, TimeUnit.SECONDS.toNanos(20));
         CountDownLatch fired = new CountDownLatch(3);
         try (Registration keepsTheDriver = patient.schedule(System.nanoTime() + Nanos.MAX, () -> {})) {
-            Threads.until("it drives", () -> LockSupport.getBlocker(threads.get(0)) == patient);
+            Waits.until("it drives", () -> LockSupport.getBlocker(threads.get(0)) == patient);
             startsToFail.set(Integer.MAX_VALUE);
             for (int i = 1; i <= 3; i++) {
                 patient.schedule(System.nanoTime() + i * 5_000_000L, fired::countDown);
             }
-            Threads.await(fired);
+            Waits.pass(fired);
             assertEquals(1, threads.size());
             assertSame(noThread, reported.take());
         } finally {

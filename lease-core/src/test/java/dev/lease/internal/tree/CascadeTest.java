@@ -6,8 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.Threads;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.jdk.LeaseBlocking;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Cancellations;
@@ -100,7 +100,7 @@ class CascadeTest {
             bindings.add(binding);
         }
         onASmallStack(byTheLease ? root::cancel : bindings.get(0)::cancel);
-        Threads.until("all are stopped", () -> heard.get() == LINKS);
+        Waits.until("all are stopped", () -> heard.get() == LINKS);
     }
 
     @Test
@@ -115,7 +115,7 @@ class CascadeTest {
             bindings.get(i).start();
         }
         onASmallStack(root::cancel);
-        Threads.until("all are failed", () -> heard.get() == LINKS);
+        Waits.until("all are failed", () -> heard.get() == LINKS);
     }
 
     @Test
@@ -140,13 +140,13 @@ class CascadeTest {
         for (int i = 0; i < waiters; i++) {
             root.onEnd(ending -> {
                 assertTrue(Cancellations.runRemainingListeners());
-                Threads.await(last);
+                Waits.pass(last);
                 heard.incrementAndGet();
             });
         }
         root.withCancel().onEnd(ending -> last.countDown());
         assertFalse(Cancellations.runRemainingListeners());
         onASmallStack(root::cancel);
-        Threads.until("all have returned", () -> heard.get() == waiters);
+        Waits.until("all have returned", () -> heard.get() == waiters);
     }
 }

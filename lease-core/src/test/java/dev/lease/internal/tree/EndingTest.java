@@ -21,6 +21,7 @@ import dev.lease.ManualClock;
 import dev.lease.Reason;
 import dev.lease.Threads;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.io.IOException;
 import java.time.Duration;
@@ -160,7 +161,7 @@ class EndingTest {
     void l4_anUnwatchedDeadlineBeatsALaterCloseOnTheSystemClock() {
         CancellableLease parent = Lease.background().withCancel();
         Lease child = parent.withCancel().withTimeout(ofMillis(1));
-        Threads.until("the deadline passes", child.deadline().orElseThrow()::isExpired);
+        Waits.until("the deadline passes", child.deadline().orElseThrow()::isExpired);
         parent.close();
         assertEquals(Reason.TIMED_OUT, endingOf(child).reason());
     }
@@ -258,10 +259,10 @@ class EndingTest {
         CountDownLatch release = new CountDownLatch(1);
         middle.onEnd(ending -> {
             entered.countDown();
-            Threads.await(release);
+            Waits.pass(release);
         });
         Threads.Running<Boolean> other = Threads.start(middle::cancel);
-        Threads.await(entered);
+        Waits.pass(entered);
         assertTrue(top.cancel());
         assertTrue(endingOf(bottom).originatedAt(middle));
         release.countDown();

@@ -8,7 +8,6 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.CancellableLease;
-import dev.lease.ChildJvm;
 import dev.lease.Ending;
 import dev.lease.HookedClock;
 import dev.lease.Key;
@@ -19,7 +18,9 @@ import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.Threads;
 import dev.lease.diagnostics.LeaseTree;
+import dev.lease.fixtures.ChildJvm;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.tck.LeaseExtension;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -84,11 +85,11 @@ class ListenerTest {
         CountDownLatch release = new CountDownLatch(1);
         Registration running = root.onEnd(ending -> {
             entered.countDown();
-            Threads.await(release);
+            Waits.pass(release);
         });
         Registration queued = listen(root, "queued");
         Threads.Running<Boolean> canceller = Threads.start(root::cancel);
-        Threads.await(entered);
+        Waits.pass(entered);
         assertFalse(running.remove());
         assertTrue(queued.remove());
         release.countDown();
@@ -163,7 +164,7 @@ class ListenerTest {
                 listen(child.withCancel(), "nested");
                 return !root.cancel() && later.remove();
             });
-            Threads.until("the other thread is done", elsewhere.task()::isDone);
+            Waits.until("the other thread is done", elsewhere.task()::isDone);
         });
         root.cancel();
         assertEquals(List.of("nested"), log);

@@ -4,8 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.Threads;
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Pipeline;
 import java.util.concurrent.CountDownLatch;
@@ -34,7 +34,7 @@ class SweepTest {
 
         service.cancel();
 
-        Threads.await(told);
+        Waits.pass(told);
         assertEquals(2, attempts.get());
     }
 
@@ -58,7 +58,7 @@ class SweepTest {
 
         service.cancel();
 
-        Threads.await(told);
+        Waits.pass(told);
         assertEquals(0, toldElsewhere.getCount());
     }
 
@@ -73,7 +73,7 @@ class SweepTest {
             CancellableLease relay = Lease.background().withCancel();
             lease.onEnd(ending -> {
                 next.cancel();
-                Threads.await(told);
+                Waits.pass(told);
                 passed.countDown();
                 relay.cancel();
             });

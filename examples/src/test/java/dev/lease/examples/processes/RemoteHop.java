@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.lease.Deadline;
+import dev.lease.fixtures.ChildJvm;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,31 +14,30 @@ import java.util.List;
 import java.util.Optional;
 
 /** The test's side of a {@link Hop}. */
-final class ChildJvm implements AutoCloseable {
+final class RemoteHop implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofSeconds(90);
 
     private final Path output;
     private final Process process;
 
-    ChildJvm(Class<?> main, long clockShift, Path directory) throws IOException {
+    RemoteHop(Class<?> main, long clockShift, Path directory) throws IOException {
         output = directory.resolve(main.getSimpleName() + ".log");
-        ProcessBuilder builder = new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx192m",
-                "-XX:+UseSerialGC",
-                "-XX:TieredStopAtLevel=1",
-                "-XX:-UsePerfData",
-                "-Djava.io.tmpdir=" + directory,
-                main.getName(),
-                Long.toString(clockShift));
-        builder.environment().put("CLASSPATH", System.getProperty("java.class.path"));
-        process = builder.redirectErrorStream(true)
-                .redirectOutput(output.toFile())
-                .start();
+        process = ChildJvm.start(
+                output,
+                List.of(
+                        "-Xmx192m",
+                        "-XX:+UseSerialGC",
+                        "-XX:TieredStopAtLevel=1",
+                        "-XX:-UsePerfData",
+                        "-Djava.io.tmpdir=" + directory,
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        main.getName(),
+                        Long.toString(clockShift)));
     }
 
     /** Waits until this process is ready, and tells the previous hop where it listens. */
-    void follow(ChildJvm previous) throws IOException, InterruptedException {
+    void follow(RemoteHop previous) throws IOException, InterruptedException {
         previous.process.getOutputStream().write((port() + "\n").getBytes(UTF_8));
         previous.process.getOutputStream().flush();
     }
