@@ -8,6 +8,7 @@ import dev.lease.LeaseClock;
 import dev.lease.LeaseEndedException;
 import dev.lease.Reason;
 import dev.lease.Registration;
+import dev.lease.internal.tree.Cascade;
 import dev.lease.spi.BlockingResult;
 import dev.lease.spi.Cancellations;
 import java.util.Queue;
@@ -47,6 +48,9 @@ public final class LeaseLimiter {
 
     private static final AtomicIntegerFieldUpdater<LeaseLimiter> FREE =
             AtomicIntegerFieldUpdater.newUpdater(LeaseLimiter.class, "free");
+
+    /** A holder may close its permit in the callback that is given it, and so may the next, to the end of the line. */
+    private static final Cascade<Runnable> HANDOVERS = new Cascade<>();
 
     private final int permits;
     private final int maxWaiters;
@@ -195,7 +199,7 @@ public final class LeaseLimiter {
     }
 
     private Permit await(Lease lease) throws InterruptedException {
-        Trampoline.runPostponed(); // the permit to wait for may be one that this very thread has yet to pass on
+        HANDOVERS.runPutOff(); // the permit to wait for may be one that this very thread has yet to pass on
         BlockingResult<Permit> result = new BlockingResult<>(lease);
         Waiter waiter = new Waiter(lease, result::succeed);
         if (result.start() && !join(waiter)) {
@@ -237,7 +241,7 @@ public final class LeaseLimiter {
 
     private void release() {
         if (!putFree()) {
-            Trampoline.run(this::passOn);
+            HANDOVERS.run(this::passOn);
         }
     }
 

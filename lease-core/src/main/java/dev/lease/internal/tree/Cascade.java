@@ -92,6 +92,14 @@ public final class Cascade<S extends Runnable> {
         return true;
     }
 
+    /** Runs the steps that were put off, for a thread that is about to block, perhaps on one of them. */
+    public void runPutOff() {
+        Frames<S> frames = current.get();
+        if (frames != null) {
+            drain(frames);
+        }
+    }
+
     /**
      * Runs again each step that this thread is inside, innermost first, and then those that were put off. Steps must go
      * on from where they are. Where calls of this are themselves too deep, the steps are given away instead.
