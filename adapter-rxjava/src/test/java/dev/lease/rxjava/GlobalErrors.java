@@ -3,16 +3,17 @@ package dev.lease.rxjava;
 import dev.lease.LeaseErrors;
 import io.reactivex.rxjava3.exceptions.UndeliverableException;
 import io.reactivex.rxjava3.plugins.RxJavaPlugins;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** Records what reaches RxJava's global handler or {@link LeaseErrors}, and fails a test that does not take it. */
 final class GlobalErrors implements BeforeEachCallback, AfterEachCallback {
-    private final Queue<Throwable> recorded = new ConcurrentLinkedQueue<>();
+    private final BlockingQueue<Throwable> recorded = new LinkedBlockingQueue<>();
     private java.util.function.Consumer<? super Throwable> previous;
 
     @Override
@@ -23,8 +24,8 @@ final class GlobalErrors implements BeforeEachCallback, AfterEachCallback {
     }
 
     List<Throwable> take() {
-        List<Throwable> taken = List.copyOf(recorded);
-        recorded.clear();
+        List<Throwable> taken = new ArrayList<>();
+        recorded.drainTo(taken);
         return taken;
     }
 

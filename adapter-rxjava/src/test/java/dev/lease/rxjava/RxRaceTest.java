@@ -19,9 +19,10 @@ import java.time.Duration;
 import java.util.Random;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;
@@ -39,7 +40,10 @@ class RxRaceTest {
     @RegisterExtension
     final GlobalErrors globalErrors = new GlobalErrors();
 
-    private final ExecutorService executor = Executors.newCachedThreadPool();
+    /** A retry that is racing with the last round's end can still hand over a task once the pool has been shut down. */
+    private final ExecutorService executor = new ThreadPoolExecutor(
+            0, Integer.MAX_VALUE, 60, SECONDS, new SynchronousQueue<>(), (late, shutDown) -> late.run());
+
     private final Scheduler pool = Schedulers.from(executor);
 
     @AfterEach
