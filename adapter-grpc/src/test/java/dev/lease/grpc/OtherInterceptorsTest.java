@@ -1,6 +1,7 @@
 package dev.lease.grpc;
 
 import static dev.lease.fixtures.Waits.next;
+import static dev.lease.fixtures.Waits.until;
 import static dev.lease.grpc.Loopback.CHAT;
 import static dev.lease.grpc.Loopback.UNARY;
 import static java.time.Duration.ofHours;
@@ -36,7 +37,6 @@ import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -84,7 +84,7 @@ class OtherInterceptorsTest {
     void aCancelWhileTheHandlerIsStartingIsOneEvent(Lease root) throws Exception {
         ServerCallHandler<String, String> slowToStart = (call, headers) -> {
             handling.add(Lease.current());
-            spinUntilEnded();
+            until("the lease ends", () -> !Lease.current().isActive());
             return new ServerCall.Listener<>() {};
         };
         cancelOnceHandled(loopback.serve(UNARY, slowToStart, new PatientInterceptor(root), outer));
@@ -244,9 +244,7 @@ class OtherInterceptorsTest {
     private ServerCallHandler<String, String> reactToCancel(Reaction reaction) {
         return ServerCalls.asyncUnaryCall((request, responses) -> {
             handling.add(Lease.current());
-            while (!((ServerCallStreamObserver<String>) responses).isCancelled()) {
-                LockSupport.parkNanos(100_000);
-            }
+            until("the call is cancelled", ((ServerCallStreamObserver<String>) responses)::isCancelled);
             if (reaction == Reaction.FAIL) {
                 responses.onError(Status.CANCELLED.asException());
             } else if (reaction == Reaction.ANSWER) {
@@ -254,11 +252,5 @@ class OtherInterceptorsTest {
                 responses.onCompleted();
             }
         });
-    }
-
-    private static void spinUntilEnded() {
-        while (Lease.current().isActive()) {
-            LockSupport.parkNanos(100_000);
-        }
     }
 }

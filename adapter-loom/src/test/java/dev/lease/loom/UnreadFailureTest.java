@@ -99,10 +99,7 @@ class UnreadFailureTest {
     /** Two more unread failures, one after the other, show that the collector has got past the scenario's. */
     private List<Throwable> reportsOnceCollected(Callable<Object> scenario) throws Exception {
         WeakReference<Object> handle = new WeakReference<>(scenario.call());
-        Waits.until(() -> {
-            System.gc();
-            return handle.refersTo(null);
-        });
+        Waits.untilCollected(handle);
         List<Throwable> reports = new ArrayList<>();
         for (int i = 0; i < 2; i++) {
             Exception marker = new Exception("marker");

@@ -342,10 +342,7 @@ class RxNestingTest {
         Observable<Integer> rates = RxLeases.bind(root, updates).replay(1).autoConnect();
         WeakReference<byte[]> upload = serve(root, rates);
 
-        Waits.until(() -> {
-            System.gc();
-            return upload.refersTo(null);
-        });
+        Waits.untilCollected(upload);
 
         assertTrue(updates.hasObservers());
         updates.onComplete();

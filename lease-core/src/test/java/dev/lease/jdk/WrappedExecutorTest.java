@@ -4,7 +4,6 @@ import static dev.lease.fixtures.Waits.PATIENCE_SECONDS;
 import static dev.lease.fixtures.Waits.await;
 import static dev.lease.fixtures.Waits.failureOf;
 import static dev.lease.fixtures.Waits.resultOf;
-import static dev.lease.fixtures.Waits.until;
 import static dev.lease.jdk.Outcomes.inThread;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
@@ -17,6 +16,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.lease.fixtures.ReportedErrors;
+import dev.lease.fixtures.Waits;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
@@ -379,10 +379,7 @@ class WrappedExecutorTest {
 
         pool.setRejectedExecutionHandler(new ThreadPoolExecutor.DiscardPolicy());
         WeakReference<Future<?>> discarded = new WeakReference<>(service.submit(failing));
-        until(() -> {
-            System.gc();
-            return discarded.get() == null;
-        });
+        Waits.untilCollected(discarded);
     }
 
     @Test
