@@ -95,6 +95,7 @@ final class ServletExchange implements AsyncListener {
             chain.doFilter(servletRequest, response);
         } catch (IOException | ServletException | RuntimeException failure) {
             if (!answer(failure, servletRequest, response)) {
+                resetStreamIfCutOff(failure, servletRequest, response);
                 throw failure;
             }
         } finally {
@@ -106,6 +107,26 @@ final class ServletExchange implements AsyncListener {
                 request.cancel(Reason.CANCELLED, clientGone);
             }
             afterDispatch(servletRequest, result);
+        }
+    }
+
+    /**
+     * Over HTTP/2 Tomcat ends a failed response as if it were whole, and resets the stream only after that. It asks for
+     * the trailers just before the end, so a failure there leaves the client with the reset alone. A request that has
+     * just gone asynchronous is ended at a point where such a failure would close the whole connection.
+     */
+    private static void resetStreamIfCutOff(
+            Throwable failure, HttpServletRequest request, HttpServletResponse response) {
+        if (request.getProtocol().startsWith("HTTP/2")
+                && !request.isAsyncStarted()
+                && Refusal.forFailure(failure) != null) {
+            try {
+                response.setTrailerFields(() -> {
+                    throw new IllegalStateException("the response was cut off, so its stream is reset", failure);
+                });
+            } catch (IllegalStateException tooLate) {
+                // The stream has ended, or this container takes no trailers once the response has begun.
+            }
         }
     }
 
