@@ -6,6 +6,7 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
+import java.sql.ConnectionBuilder;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;
@@ -23,6 +24,8 @@ import org.springframework.aop.framework.Advised;
 import org.springframework.aop.framework.AopConfigException;
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.aop.scope.ScopedObject;
+import org.springframework.aop.support.DefaultPointcutAdvisor;
+import org.springframework.aop.support.StaticMethodMatcherPointcut;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.SmartInstantiationAwareBeanPostProcessor;
 import org.springframework.core.NativeDetector;
@@ -89,12 +92,12 @@ final class DataSourceLeases implements SmartInstantiationAwareBeanPostProcessor
         boolean subclass = canBeSubclassed(bean);
         if (NativeDetector.inNativeImage()
                 || (SPRING_JDBC && SpringJdbc.knowsItsConnections(target))
-                || (!subclass && !isKnownByInterface(bean, name))) {
+                || (!subclass && (!isKnownByInterface(bean, name) || anInterfaceDeclaresOwnType(bean)))) {
             return leaveAlone(bean, name, null);
         }
         ProxyFactory proxy = new ProxyFactory(bean);
         proxy.setProxyTargetClass(subclass);
-        proxy.addAdvice(new Leasing(target));
+        proxy.addAdvisor(new DefaultPointcutAdvisor(new UnlessOwnType(), new Leasing(target)));
         try {
             return proxy.getProxy(beans.getBeanClassLoader());
         } catch (AopConfigException | IllegalArgumentException | LinkageError failure) {
@@ -130,6 +133,13 @@ final class DataSourceLeases implements SmartInstantiationAwareBeanPostProcessor
                         .noneMatch(modifiers -> Modifier.isFinal(modifiers) && !Modifier.isStatic(modifiers));
     }
 
+    /** A proxy of interfaces cannot tell such a method from JDBC's own, so it would cover neither. */
+    private static boolean anInterfaceDeclaresOwnType(Object bean) {
+        return Arrays.stream(ClassUtils.getAllInterfaces(bean))
+                .map(type -> ClassUtils.getMethodIfAvailable(type, "getConnection"))
+                .anyMatch(method -> method != null && method.getReturnType() != Connection.class);
+    }
+
     private boolean isKnownByInterface(Object bean, String name) {
         if (Proxy.isProxyClass(bean.getClass())) {
             return true;
@@ -138,6 +148,21 @@ final class DataSourceLeases implements SmartInstantiationAwareBeanPostProcessor
                 ? beans.getMergedBeanDefinition(name).getResolvableType().resolve()
                 : null;
         return declared != null && declared.isInterface();
+    }
+
+    /**
+     * Leaves out a method that promises the pool's own type of connection or builder, as Druid's does, since a wrapper is
+     * not of that type. Only a pointcut can tell such a method from the bridge by which JDBC's callers reach it.
+     */
+    private static final class UnlessOwnType extends StaticMethodMatcherPointcut {
+        @Override
+        public boolean matches(Method method, Class<?> targetClass) {
+            return switch (method.getName()) {
+                case "getConnection" -> method.getReturnType() == Connection.class;
+                case "createConnectionBuilder" -> method.getReturnType() == ConnectionBuilder.class;
+                default -> true;
+            };
+        }
     }
 
     private static final class Leasing implements MethodInterceptor {
@@ -159,6 +184,9 @@ final class DataSourceLeases implements SmartInstantiationAwareBeanPostProcessor
             }
             if (name.equals("getConnection") && types.equals(List.of(String.class, String.class))) {
                 return leased.getConnection((String) arguments[0], (String) arguments[1]);
+            }
+            if (name.equals("createConnectionBuilder") && types.isEmpty()) {
+                return leased.createConnectionBuilder();
             }
             if (name.equals("evictConnection")
                     && call.getMethod().getDeclaringClass().getName().equals("com.zaxxer.hikari.HikariDataSource")) {
