@@ -10,13 +10,11 @@ import dev.lease.spi.Cancellations;
 import dev.lease.spi.InterruptFence;
 import java.io.IOException;
 import java.io.InputStream;
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpStatusCode;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpResponse;
 
 /** A response of the JDK's client, whose exchange is aborted if the lease ends before it is closed. */
-final class HangingUpResponse implements ClientHttpResponse {
+final class HangingUpResponse extends ForwardingResponse {
     /*
      * Only an interrupt stops Spring's wait for the headers. That wait is on a future, and the client does its I/O on
      * other threads, so the interrupt closes nothing else. Afterwards only closing the body's stream stops the exchange:
@@ -27,15 +25,14 @@ final class HangingUpResponse implements ClientHttpResponse {
      */
 
     private final Lease lease;
-    private final ClientHttpResponse response;
     private final InputStream stream;
     private final InputStream body = new Body();
     private final Registration listening;
     private volatile boolean cutOff;
 
     private HangingUpResponse(Lease lease, ClientHttpResponse response) throws IOException {
+        super(response);
         this.lease = lease;
-        this.response = response;
         this.stream = response.getBody();
         this.listening = lease.onEnd(this::hangUp);
     }
@@ -69,21 +66,6 @@ final class HangingUpResponse implements ClientHttpResponse {
         } catch (IOException failure) {
             LeaseErrors.report(failure);
         }
-    }
-
-    @Override
-    public HttpStatusCode getStatusCode() throws IOException {
-        return response.getStatusCode();
-    }
-
-    @Override
-    public String getStatusText() throws IOException {
-        return response.getStatusText();
-    }
-
-    @Override
-    public HttpHeaders getHeaders() {
-        return response.getHeaders();
     }
 
     @Override

@@ -8,7 +8,6 @@ import dev.lease.spi.Suppressions;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.client.ClientHttpRequest;
@@ -18,13 +17,12 @@ import org.springframework.http.client.ClientHttpResponse;
  * A response of a client that cannot hang up. It is the peer that stops such a call at the deadline it was sent, with a
  * 504 or by breaking the connection, and the caller must be able to tell that this is its own timeout.
  */
-final class HeaderOnlyResponse implements ClientHttpResponse {
+final class HeaderOnlyResponse extends ForwardingResponse {
     private final Lease lease;
-    private final ClientHttpResponse response;
 
     private HeaderOnlyResponse(Lease lease, ClientHttpResponse response) {
+        super(response);
         this.lease = lease;
-        this.response = response;
     }
 
     static ClientHttpResponse execute(Lease lease, ClientHttpRequest request) throws IOException {
@@ -67,21 +65,6 @@ final class HeaderOnlyResponse implements ClientHttpResponse {
         LeaseEndedException ended = Cancellations.exceptionOf(lease);
         Suppressions.addContext(ended, failure);
         return HangingUpResponse.failure(ended);
-    }
-
-    @Override
-    public HttpStatusCode getStatusCode() throws IOException {
-        return response.getStatusCode();
-    }
-
-    @Override
-    public String getStatusText() throws IOException {
-        return response.getStatusText();
-    }
-
-    @Override
-    public HttpHeaders getHeaders() {
-        return response.getHeaders();
     }
 
     @Override
