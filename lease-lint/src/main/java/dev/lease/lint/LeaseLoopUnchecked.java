@@ -44,6 +44,10 @@ public final class LeaseLoopUnchecked extends BugChecker
     private static final List<String> PLAIN_DATA =
             List.of("java.util.Collection", "java.util.Map", "java.lang.CharSequence");
 
+    /** The ends of a stream in blocking code, which throw when their lease has ended. */
+    private static final List<String> UNDER_A_LEASE =
+            List.of("dev.lease.LeaseProducer.Sink", "dev.lease.LeaseIterable");
+
     /** Creates the check. */
     public LeaseLoopUnchecked() {}
 
@@ -118,9 +122,14 @@ public final class LeaseLoopUnchecked extends BugChecker
 
     private static boolean consultsLease(TreePath loop, VisitorState state) {
         Set<Symbol> tied = tiedToLease(loop, state);
-        return Syntax.findAll(loop, tree -> LeaseTypes.isLeaseValue(tree, state) || tied.contains(getSymbol(tree)))
-                .stream()
+        return Syntax.findAll(loop, tree -> tellsOfEnd(tree, tied, state)).stream()
                 .anyMatch(use -> isRepeated(use, loop, state));
+    }
+
+    private static boolean tellsOfEnd(Tree tree, Set<Symbol> tied, VisitorState state) {
+        return LeaseTypes.isLeaseValue(tree, state)
+                || tied.contains(getSymbol(tree))
+                || UNDER_A_LEASE.stream().anyMatch(type -> LeaseTypes.is(getType(tree), type, state));
     }
 
     /** What yields the collection of a for-each loop runs once. Any other iterable may be lazy. */
@@ -141,8 +150,7 @@ public final class LeaseLoopUnchecked extends BugChecker
                 Syntax.member(loop),
                 tree -> (tree instanceof VariableTree || tree instanceof ExpressionStatementTree)
                         && state.getEndPosition(tree) <= start)) {
-            if (Syntax.contains(
-                    statement, tree -> LeaseTypes.isLeaseValue(tree, state) || tied.contains(getSymbol(tree)))) {
+            if (Syntax.contains(statement, tree -> tellsOfEnd(tree, tied, state))) {
                 for (TreePath named : Syntax.findAll(
                         statement, tree -> tree instanceof IdentifierTree || tree instanceof VariableTree)) {
                     if (getSymbol(named.getLeaf()) instanceof VarSymbol variable

@@ -46,8 +46,9 @@ public final class LeaseNotClosed extends BugChecker implements BugChecker.Metho
     private static final Set<String> ONLY_LOOKS =
             Set.of("isActive", "ensureActive", "ending", "remaining", "await", "sleep");
 
-    /** The adapters' methods that tie a lease to a timer or an actor, which needs no closing. */
-    private static final Set<String> SELF_ENDING = Set.of("setTimer", "setPeriodic", "timerLease", "untilTerminated");
+    /** The adapters' methods that tie a lease to a timer, a socket or an actor, which needs no closing. */
+    private static final Set<String> SELF_ENDING =
+            Set.of("setTimer", "setPeriodic", "timerLease", "webSocketLease", "untilTerminated");
 
     /** Creates the check. */
     public LeaseNotClosed() {}
