@@ -10,4 +10,8 @@ module dev.lease.pekko {
     requires static org.jspecify;
 
     exports dev.lease.pekko;
+
+    // The actor system creates the serializer of endings, and the exceptions that it reads, by reflection.
+    opens dev.lease.pekko to
+            pekko.actor;
 }

@@ -15,10 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sends a {@link LeaseEndedException} to another node as its reason alone: no lease's name or budget, no cause and no
- * stack trace. This module's {@code reference.conf} registers it; it is public only so that the actor system can create
- * it.
+ * stack trace. This module's {@code reference.conf} registers it.
  */
-public final class EndingSerializer extends SerializerWithStringManifest {
+final class EndingSerializer extends SerializerWithStringManifest {
     /*
      * Remoting drops a reply whose serializer or manifest the receiver does not know, which would leave an asker with an
      * older version of this library waiting. So an ending is written in a form that every node reads, and goes out
@@ -44,12 +43,8 @@ public final class EndingSerializer extends SerializerWithStringManifest {
     private final int readersIdentifier;
     private volatile boolean used;
 
-    /**
-     * Creates the serializer.
-     *
-     * @param system the actor system, whose settings say which forms its peers read
-     */
-    public EndingSerializer(ExtendedActorSystem system) {
+    /** The system's settings say which forms its peers read. */
+    EndingSerializer(ExtendedActorSystem system) {
         Config config = system.settings().config();
         java = system.settings().AllowJavaSerialization() ? new JavaSerializer(system) : null;
         if (java != null) {

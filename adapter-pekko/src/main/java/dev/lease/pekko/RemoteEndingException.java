@@ -16,12 +16,8 @@ public final class RemoteEndingException extends RuntimeException {
     @Serial
     private static final long serialVersionUID = 1;
 
-    /**
-     * Restores an ending that has just arrived. Remoting calls this.
-     *
-     * @param reason the name of a {@link Reason}; an unknown one reads as {@link Reason#CANCELLED}
-     */
-    public RemoteEndingException(String reason) {
+    /** Remoting calls this by reflection, with the name of a reason. An unknown one reads as {@code CANCELLED}. */
+    RemoteEndingException(String reason) {
         this(Endings.reasonNamed(requireNonNull(reason, "reason")));
     }
 
