@@ -29,6 +29,9 @@ final class Poller {
      *
      * The watches that belong to one event loop are asked in one task there. `asking` keeps a busy loop from being sent
      * a second.
+     *
+     * Any step can fail in a full heap, so both flags are turned off on every way out. If even the timer cannot be set,
+     * the next watch sets it.
      */
 
     /** For flags that cost a lock to read. */
@@ -76,11 +79,29 @@ final class Poller {
 
     private void schedule(long restNanos) {
         if (!scheduled.get() && scheduled.compareAndSet(false, true)) {
-            later(restNanos, this::round);
+            try {
+                later(restNanos, this::round);
+            } catch (RuntimeException | Error unset) {
+                scheduled.set(false);
+                throw unset;
+            }
         }
     }
 
     private void round() {
+        long rest = 0;
+        try {
+            rest = askAll();
+        } finally {
+            scheduled.set(false);
+            if (!watches.isEmpty()) {
+                schedule(Math.max(periodNanos, rest));
+            }
+        }
+    }
+
+    /** Returns how long to rest after that much work. */
+    private long askAll() {
         Map<BooleanSupplier, Boolean> answers = new HashMap<>();
         Predicate<BooleanSupplier> holds =
                 sharesAnswers ? condition -> answers.computeIfAbsent(condition, Poller::ask) : Poller::ask;
@@ -91,32 +112,43 @@ final class Poller {
                     watch.fireLater();
                 }
             } else if (!watch.asking) {
-                watch.asking = true;
                 byThread.computeIfAbsent(watch.thread, unused -> new ArrayList<>())
                         .add(watch);
             }
         }
         byThread.values().forEach(Poller::askThere);
-        long rest = Math.min(
+        return Math.min(
                 LONGEST_REST_NANOS, watches.size() * REST_PER_WATCH_NANOS + byThread.size() * REST_PER_TASK_NANOS);
-        scheduled.set(false);
-        if (!watches.isEmpty()) {
-            schedule(Math.max(periodNanos, rest));
-        }
     }
 
     private static void askThere(List<Watch> neighbours) {
+        setAsking(neighbours, true);
         try {
-            requireNonNull(neighbours.get(0).origin.context()).runOnContext(turn -> {
-                for (Watch watch : neighbours) {
-                    if (ask(watch.condition) && watch.remove()) {
-                        watch.origin.run(watch.action);
-                    }
-                    watch.asking = false;
-                }
-            });
+            requireNonNull(neighbours.get(0).origin.context()).runOnContext(turn -> askHere(neighbours));
         } catch (RejectedExecutionException closed) {
             neighbours.forEach(Watch::fireLater);
+        } catch (RuntimeException | Error unsent) {
+            setAsking(neighbours, false);
+            throw unsent;
+        }
+    }
+
+    private static void askHere(List<Watch> neighbours) {
+        try {
+            for (Watch watch : neighbours) {
+                if (ask(watch.condition) && watch.remove()) {
+                    watch.origin.run(watch.action);
+                }
+            }
+        } finally {
+            setAsking(neighbours, false);
+        }
+    }
+
+    /** Allocates nothing, not even an iterator. */
+    private static void setAsking(List<Watch> neighbours, boolean asking) {
+        for (int i = 0; i < neighbours.size(); i++) {
+            neighbours.get(i).asking = asking;
         }
     }
 
