@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  * <p>The lease ends as {@code CLOSED} when the response ends, and as {@code CANCELLED} when the client closes its
  * connection or resets its stream. If it ends in any other way the client gets a 504 for a timeout, or else a 503, and
  * a Connect or gRPC client gets that protocol's form of the same. A response that has begun is reset instead, so that it
- * does not look complete. A handler that is still reading the request sees it fail, and never sees its end.
+ * does not look complete. Do not end it afterwards: an HTTP/1.1 connection that is waiting for a slow reader may still
+ * send that end. A handler that is still reading the request sees it fail, and never sees its end.
  *
  * <p>The handler does not run for a request whose timeout header is malformed (400) or spent (504), whose parent lease
  * has ended, or whose client has already left.
