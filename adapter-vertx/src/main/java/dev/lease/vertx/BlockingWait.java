@@ -31,7 +31,7 @@ final class BlockingWait {
         future.onComplete(
                 value -> {
                     if (!result.succeed(value)) {
-                        origin.run(() -> discard.accept(value));
+                        origin.<T>discard(value, discard);
                     }
                 },
                 error -> {

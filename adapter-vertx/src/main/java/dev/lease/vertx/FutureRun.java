@@ -111,7 +111,7 @@ final class FutureRun<T extends @Nullable Object> implements BlockingRun.Receive
 
     @Override
     public void discarded(T value) {
-        origin.run(() -> discard.accept(value));
+        origin.<T>discard(value, discard);
     }
 
     @Override

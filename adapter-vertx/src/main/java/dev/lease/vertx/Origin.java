@@ -8,6 +8,7 @@ import io.vertx.core.ThreadingModel;
 import io.vertx.core.Vertx;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Where a binding was made, and so where its callbacks belong: a context, or none on a thread outside Vert.x. */
@@ -35,6 +36,19 @@ record Origin(@Nullable Context context) {
         } catch (RejectedExecutionException closed) {
             runReporting(action);
         }
+    }
+
+    /** Gives a late value to its hook. That may be null, which a hook such as {@code AsyncFile::close} need not expect. */
+    <T extends @Nullable Object> void discard(T value, Consumer<? super T> hook) {
+        run(() -> {
+            try {
+                hook.accept(value);
+            } catch (NullPointerException error) {
+                if (value != null) {
+                    throw error;
+                }
+            }
+        });
     }
 
     /** Reports an error that has no future left to fail. */
