@@ -17,6 +17,7 @@ import java.util.stream.Stream;
 /** A run that may look as if it were inside another binding, but that no cancel is going to reach. */
 enum Bystander implements Scene {
     AFTERWARDS("a run is started after another, on the same thread"),
+    BESIDE("a run shares its lease with another, whose cancel passes an operator but no hop"),
     IN_ON_NEXT("a consumer starts a run from an item that comes while it subscribes"),
     IN_ON_COMPLETE("a consumer starts a run from a completion that comes while it subscribes"),
     IN_ON_ERROR("a consumer starts a run from an ending that comes while it subscribes"),
@@ -70,6 +71,7 @@ enum Bystander implements Scene {
 
     private boolean failsAtOnce(Trial trial, StreamOperators<?> operators) {
         return switch (this) {
+            case BESIDE -> beside(trial, operators);
             case AWAITED -> awaited(trial, operators);
             case SHARED -> shared(trial, operators);
             default -> follower(trial, operators);
@@ -102,6 +104,19 @@ enum Bystander implements Scene {
         firstLease.cancel();
         secondLease.cancel();
         return second.receiver.isDone();
+    }
+
+    private static <S> boolean beside(Trial trial, StreamOperators<S> operators) {
+        CancellableLease lease = trial.caller.withCancel("both");
+        Probe probe = trial.probe();
+        S other = operators.bind(lease, own -> operators.retry(operators.work(own, probe), () -> false));
+        trial.run(trial.driver, operators.launch(other), probe).begin();
+        Run run = CompletableFuture.supplyAsync(
+                        () -> bound(trial, operators, lease).start(), Chain::asTheApplication)
+                .join();
+        run.awaitWork();
+        lease.cancel();
+        return run.receiver.isDone();
     }
 
     private static boolean awaited(Trial trial, StreamOperators<?> operators) {

@@ -2,6 +2,7 @@ package dev.lease.tck;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -15,6 +16,7 @@ final class Chain {
         BIND_ANCESTOR("a binding to an ancestor"),
         BIND_DESCENDANT("a binding to a descendant"),
         BIND_UNRELATED("a binding to an unrelated lease"),
+        BIND_TIMED("a binding to an unrelated lease, with a timeout and a hook of its own"),
         RETRY("a retry that gives up"),
         FALLBACK("a fallback"),
         SUBSCRIBE_ON("subscribeOn"),
@@ -31,6 +33,8 @@ final class Chain {
             return words;
         }
     }
+
+    static final Duration TIMEOUT = Trial.BUDGET.dividedBy(2);
 
     final CancellableLease ancestor;
     final CancellableLease unrelated;
@@ -78,7 +82,7 @@ final class Chain {
     }
 
     /** An adapter may take a daemon for a scheduler's thread, and so see a hop that the chain does not have. */
-    private static void asTheApplication(Runnable task) {
+    static void asTheApplication(Runnable task) {
         Thread thread = new Thread(task, "lease-tck-application");
         thread.setDaemon(false);
         thread.start();
@@ -98,11 +102,18 @@ final class Chain {
             case BIND_ANCESTOR -> operators.bind(ancestor, own -> source(operators, next, own));
             case BIND_DESCENDANT -> operators.bind(seen.withCancel("inner"), own -> source(operators, next, own));
             case BIND_UNRELATED -> operators.bind(unrelated, own -> source(operators, next, own));
+            case BIND_TIMED -> operators.bind(unrelated, own -> source(operators, next, own), timed());
             case RETRY -> operators.retry(source(operators, next, seen), () -> giveUp(at > outermost));
             case FALLBACK -> operators.fallback(source(operators, next, seen), Pipeline.FALLBACK);
             case SUBSCRIBE_ON -> operators.subscribeOn(source(operators, next, seen), this::subscribe);
             case CANCEL_ON -> operators.cancelOn(source(operators, next, seen), cancels::add);
         };
+    }
+
+    private Probe timed() {
+        Probe terms = trial.probe();
+        terms.useTimeout(TIMEOUT);
+        return terms;
     }
 
     private boolean giveUp(boolean inside) {

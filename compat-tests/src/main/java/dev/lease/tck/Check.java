@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param applies which drivers' suites it is in
  * @param needs what a driver in whose suite it is must have, or else skip it
  * @param rounds how often it runs
+ * @param optional whether it is skipped unless the driver {@linkplain Driver#alsoKeeps asks for} its rule
  */
 record Check(
         Rule rule,
@@ -28,15 +29,16 @@ record Check(
         @Nullable Claim claim,
         Predicate<Driver> applies,
         List<Capability> needs,
-        int rounds) {
+        int rounds,
+        boolean optional) {
 
     /** A check in every suite, which no driver can skip. */
     static Check of(Rule rule, String name, Consumer<Trial> body) {
-        return new Check(rule, name, body, null, driver -> true, List.of(), 1);
+        return new Check(rule, name, body, null, driver -> true, List.of(), 1, false);
     }
 
     static Check of(Claim claim) {
-        return new Check(claim.rule, claim.text, null, claim, claim::isInSuiteOf, claim.needs(), 1);
+        return new Check(claim.rule, claim.text, null, claim, claim::isInSuiteOf, claim.needs(), 1, false);
     }
 
     Check on(Shape... shapes) {
@@ -54,16 +56,20 @@ record Check(
     }
 
     Check when(Predicate<Driver> condition) {
-        return new Check(rule, name, body, claim, applies.and(condition), needs, rounds);
+        return new Check(rule, name, body, claim, applies.and(condition), needs, rounds, optional);
     }
 
     Check needing(Capability... capabilities) {
-        return new Check(rule, name, body, claim, applies, List.of(capabilities), rounds);
+        return new Check(rule, name, body, claim, applies, List.of(capabilities), rounds, optional);
+    }
+
+    Check onRequest() {
+        return new Check(rule, name, body, claim, applies, needs, rounds, true);
     }
 
     /** For a body that calls {@link Trial#race}. */
     Check racing() {
-        return new Check(rule, name, body, claim, applies, needs, Race.ROUNDS);
+        return new Check(rule, name, body, claim, applies, needs, Race.ROUNDS, optional);
     }
 
     /** Throws a {@link Violation} if the driver fails, and otherwise returns the reason for a skip, if it was one. */
@@ -76,6 +82,10 @@ record Check(
         Driver driver = survey.driver;
         Optional<String> skip =
                 needs.stream().flatMap(need -> driver.whyItLacks(need).stream()).findFirst();
+        if (skip.isEmpty() && optional && !driver.hasAskedFor(rule)) {
+            return Optional.of(
+                    "if the bridge keeps this rule, call alsoKeeps(\"" + rule + "\") in the driver's constructor");
+        }
         if (body == null) {
             return skip.or(() -> survey.verdict(requireNonNull(claim)));
         }

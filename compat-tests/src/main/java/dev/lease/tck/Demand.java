@@ -9,7 +9,7 @@ import java.util.stream.IntStream;
 /**
  * A consumer that asks for items in a certain way, from a source that has plenty.
  *
- * @param requests what it asks for, after one item that it asks for on subscribing
+ * @param requests what it asks for, after a first item that it usually asks for on subscribing
  * @param when when it does
  */
 record Demand(List<Long> requests, When when) implements Scene {
@@ -19,7 +19,8 @@ record Demand(List<Long> requests, When when) implements Scene {
     enum When {
         IN_ON_SUBSCRIBE("inside onSubscribe"),
         BEFORE_ANSWER("before the source has answered subscribe"),
-        MID_RUN("mid-run");
+        MID_RUN("mid-run"),
+        ALL_LATE("mid-run, having asked for nothing on subscribing");
 
         private final String words;
 
@@ -31,7 +32,10 @@ record Demand(List<Long> requests, When when) implements Scene {
     /** As an int, each large sum is small or negative. As a long that wraps, so is each huge one. */
     static List<Scene> scenesFor(Driver driver) {
         List<Scene> scenes = new ArrayList<>();
-        for (When when : When.values()) {
+        if (Claim.DEMAND.binds(driver)) {
+            scenes.add(new Demand(List.of(2L), When.ALL_LATE));
+        }
+        for (When when : List.of(When.IN_ON_SUBSCRIBE, When.BEFORE_ANSWER, When.MID_RUN)) {
             if (Claim.DEMAND.binds(driver) && (when != When.BEFORE_ANSWER || driver.has(SAME_PROCESS))) {
                 scenes.add(new Demand(List.of(), when));
                 scenes.add(new Demand(List.of(2L, 1L), when));
@@ -91,9 +95,14 @@ record Demand(List<Long> requests, When when) implements Scene {
         if (when == When.IN_ON_SUBSCRIBE) {
             initial.addAll(requests);
         }
-        run.receiver.initialRequests = initial;
+        run.receiver.initialRequests = when == When.ALL_LATE ? List.of() : initial;
         run.probe.onBegin(work -> work.slowToAnswer = when == When.BEFORE_ANSWER);
-        run.begin();
+        run.start();
+        if (when == When.ALL_LATE) {
+            stage.happens(() -> run.hasWork() && run.work().isConnected()); // or else the work waits for demand
+            run.receiver.request(1);
+        }
+        run.awaitWork();
         if (when != When.IN_ON_SUBSCRIBE) {
             requests.forEach(run.receiver::request);
         }

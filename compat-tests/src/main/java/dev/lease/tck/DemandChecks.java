@@ -7,7 +7,7 @@ import static dev.lease.tck.Driver.Shape.STREAM;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A10.2, where it takes more than a row of {@link Demand}. */
+/** A10.8, and A10.2 where it takes more than a row of {@link Demand}. */
 final class DemandChecks {
     /** More than the prefetch of the usual runtimes, so that an adapter has to ask again. */
     private static final int MANY = 300;
@@ -22,7 +22,11 @@ final class DemandChecks {
                 Check.of(Rule.A10_2, "a request that races with the source's answer is not lost", DemandChecks::race)
                         .on(STREAM)
                         .needing(BACKPRESSURE, SAME_PROCESS)
-                        .racing());
+                        .racing(),
+                Check.of(Rule.A10_8, "a request for zero items or fewer is an error", DemandChecks::nothing)
+                        .on(STREAM)
+                        .needing(BACKPRESSURE)
+                        .onRequest());
     }
 
     private static void oneByOne(Trial trial) {
@@ -48,5 +52,32 @@ final class DemandChecks {
         trial.race(() -> run.receiver.request(1), run.work()::answerSubscriber);
         List.of("first", "second").forEach(run.work().emitter::emit);
         trial.eventually("two items", () -> run.receiver.values().size() == 2);
+    }
+
+    private static void nothing(Trial trial) {
+        for (long count : List.of(0L, -1L)) {
+            Run early = trial.prepare(trial.caller);
+            early.receiver.initialRequests = List.of(count);
+            isRefused(trial, early, early::start);
+
+            Run underWay = trial.begin();
+            isRefused(trial, underWay, () -> underWay.receiver.request(count));
+        }
+    }
+
+    private static void isRefused(Trial trial, Run run, Runnable request) {
+        int earlier = trial.strays.errors.size();
+        request.run();
+        trial.eventually(
+                "an IllegalArgumentException for the consumer or a hook, or the request to reach the source",
+                () -> run.receiver.error().orElse(null) instanceof IllegalArgumentException
+                        || trial.strays.errors.stream()
+                                .skip(earlier)
+                                .anyMatch(IllegalArgumentException.class::isInstance)
+                        || (run.hasWork() && run.work().emitter.sawBadRequest));
+        if (run.receiver.isDone()) {
+            trial.eventually("any work to stop", () -> !run.hasWork() || run.hasStopped());
+        }
+        run.cancel();
     }
 }

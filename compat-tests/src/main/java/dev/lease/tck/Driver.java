@@ -5,8 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.Lease;
 import dev.lease.Registration;
 import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 
 /**
@@ -33,6 +37,7 @@ public abstract class Driver {
     private final String name;
     private final Shape shape;
     private final Map<Capability, String> lacking = new EnumMap<>(Capability.class);
+    private final Set<Rule> requested = EnumSet.noneOf(Rule.class);
     private boolean emptyResults;
 
     /**
@@ -86,6 +91,28 @@ public abstract class Driver {
     }
 
     /**
+     * Asks, from the constructor, for the tests that the specification marks "on request". Others show as skipped.
+     *
+     * @param rules the numbers of the rules, such as {@code "A10.7"}
+     * @throws IllegalArgumentException if one of them has no such test for this shape
+     */
+    protected final void alsoKeeps(String... rules) {
+        List<Rule> offered = Suite.of(this).stream()
+                .filter(Check::optional)
+                .map(Check::rule)
+                .distinct()
+                .toList();
+        for (String number : requireNonNull(rules, "rules")) {
+            requireNonNull(number, "rule");
+            requested.add(offered.stream()
+                    .filter(rule -> rule.toString().equals(number))
+                    .findFirst()
+                    .orElseThrow(() -> new IllegalArgumentException(name + " cannot ask for " + number
+                            + ": for the shape " + shape + " the choice is " + offered)));
+        }
+    }
+
+    /**
      * Puts the probe's work under a lease, with the adapter. Build here whatever the runtime can run more than once,
      * such as a cold publisher, and leave the rest to {@link Launch#start}.
      *
@@ -116,6 +143,14 @@ public abstract class Driver {
     }
 
     /**
+     * {@return a thread of the runtime that must not block, such as an event loop} It is for a bridge that is run with
+     * {@link Launch#awaiting}, and the kit makes that call there. By default there is none, which skips A10.6.
+     */
+    protected Optional<Executor> nonBlockingThread() {
+        return Optional.empty();
+    }
+
+    /**
      * Points the runtime's global hook for undeliverable errors at the kit, for one test. The kit itself watches
      * {@link dev.lease.LeaseErrors} and the default handler of uncaught exceptions.
      *
@@ -142,6 +177,10 @@ public abstract class Driver {
 
     final Optional<String> whyItLacks(Capability capability) {
         return Optional.ofNullable(lacking.get(capability)).map(reason -> "lacks " + capability + ": " + reason);
+    }
+
+    final boolean hasAskedFor(Rule rule) {
+        return requested.contains(rule);
     }
 
     final boolean carriesEmpty() {

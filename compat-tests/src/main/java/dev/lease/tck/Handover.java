@@ -26,6 +26,7 @@ record Handover(List<Link> links, Trigger trigger) implements Scene {
         CANCEL("the lease is cancelled"),
         NATIVE_CANCEL("the consumer cancels"),
         BOTH("the consumer cancels and then the lease is cancelled"),
+        INNER_TIMEOUT("the consumer cancels and then the inner timeout passes"),
         INNER_CANCEL("only the unrelated lease is cancelled"),
         OVERDUE("the work completes after the deadline, before any timer has run"),
         OVERDUE_INNER_CANCEL("the unrelated lease is cancelled after the deadline, before any timer has run");
@@ -83,6 +84,9 @@ record Handover(List<Link> links, Trigger trigger) implements Scene {
         }
         if (driver.has(Capability.NATIVE_CANCEL)) {
             scenes.add(new Handover(List.of(CANCEL_ON, BIND), Trigger.BOTH));
+            if (driver.has(Capability.TIMEOUT)) {
+                scenes.add(new Handover(List.of(BIND, CANCEL_ON, RETRY, Link.BIND_TIMED), Trigger.INNER_TIMEOUT));
+            }
         }
         return scenes;
     }
@@ -120,7 +124,7 @@ record Handover(List<Link> links, Trigger trigger) implements Scene {
             attempt.trial.runLateTimers();
         }
 
-        if (trigger == Trigger.NATIVE_CANCEL || trigger == Trigger.BOTH) {
+        if (trigger == Trigger.NATIVE_CANCEL || trigger == Trigger.BOTH || trigger == Trigger.INNER_TIMEOUT) {
             attempt.expect(claim(), "no terminal signal after the cancel", !run.receiver.isDone());
         } else if (isOverdue() && links.contains(BIND_UNRELATED)) {
             attempt.expect(Claim.FAILS_AT_ONCE, "a terminal signal once the timers have run", run.receiver.isDone());
@@ -134,7 +138,7 @@ record Handover(List<Link> links, Trigger trigger) implements Scene {
         if (emitsLate) {
             attempt.expect(claim(), "one native cancellation of the work", work.stops.get() == 1);
         }
-        if (emitsLate && canFindTheHook()) {
+        if (emitsLate && trigger != Trigger.INNER_TIMEOUT && canFindTheHook()) {
             attempt.expect(
                     Claim.PASSES_LATE_VALUES,
                     "the hook to get each late item once",
@@ -150,6 +154,10 @@ record Handover(List<Link> links, Trigger trigger) implements Scene {
             case BOTH -> {
                 chain.run.cancel();
                 chain.ancestor.cancel();
+            }
+            case INNER_TIMEOUT -> {
+                chain.run.cancel();
+                trial.advance(Chain.TIMEOUT);
             }
             case INNER_CANCEL -> chain.unrelated.cancel();
             case OVERDUE -> {

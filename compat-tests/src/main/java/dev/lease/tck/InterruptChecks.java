@@ -4,8 +4,11 @@ import static dev.lease.tck.Capability.EXECUTOR;
 import static dev.lease.tck.Capability.INTERRUPT;
 import static dev.lease.tck.Driver.Shape.BLOCKING;
 
+import dev.lease.CancellableLease;
+import dev.lease.spi.InterruptFence;
 import dev.lease.tck.ProbeExecutor.Aftermath;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 
 /** A12: interrupts, and the state in which a task leaves its thread. */
@@ -35,7 +38,11 @@ final class InterruptChecks {
                         .racing(),
                 Check.of(Rule.A12_5, "somebody else's interrupt is kept", InterruptChecks::foreignFlag)
                         .on(BLOCKING)
-                        .needing(EXECUTOR));
+                        .needing(EXECUTOR),
+                Check.of(Rule.A12_6, "the task's own fence clears only its own interrupt", InterruptChecks::innerFence)
+                        .on(BLOCKING)
+                        .needing(INTERRUPT)
+                        .onRequest());
     }
 
     private static void slowConsumer(Trial trial) {
@@ -77,6 +84,40 @@ final class InterruptChecks {
             cutOff.work().succeed("late");
             leaves(trial, cutOff, Aftermath.FLAG_LEFT_SET);
         }
+    }
+
+    private static void innerFence(Trial trial) {
+        Run spared = fenced(trial, () -> {});
+        trial.settle();
+        trial.expect(
+                "no interrupt while the task's lease is active",
+                spared.work().interrupts.get() == 0);
+        spared.work().succeed("value");
+        spared.awaitTerminal();
+
+        Run cutOff = fenced(trial, trial::cancelCaller);
+        trial.eventually(
+                "an interrupt after the inner fence has closed",
+                () -> cutOff.work().interrupts.get() > 0);
+    }
+
+    /** A task that begins with a block of its own, which another lease has interrupted by the time of the action. */
+    @SuppressWarnings("try") // the fence acts on the thread
+    private static Run fenced(Trial trial, Runnable inTheBlock) {
+        CancellableLease other = trial.unrelated();
+        other.cancel();
+        CompletableFuture<Boolean> interrupted = new CompletableFuture<>();
+        Run run = trial.prepare(trial.caller);
+        run.probe.onBegin(work -> {
+            work.stubborn = true;
+            try (InterruptFence fence = InterruptFence.open(other)) {
+                interrupted.complete(Thread.currentThread().isInterrupted());
+                inTheBlock.run();
+            }
+        });
+        run.begin();
+        trial.expect("the inner fence to interrupt its block", interrupted.join());
+        return run;
     }
 
     private static void leaves(Trial trial, Run run, Aftermath expected) {

@@ -3,9 +3,15 @@ package dev.lease.tck;
 import static dev.lease.tck.Capability.DISCARD;
 import static dev.lease.tck.Capability.VALUE;
 
+import dev.lease.LeaseEndedException;
+import dev.lease.spi.Binding;
+import dev.lease.spi.Suppressions;
+import dev.lease.tck.Driver.Shape;
 import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 
-/** A8 and A9: values and errors that lose to the end. */
+/** A8, A9 and A15.11: values and errors that lose to the end. */
 final class LateResultChecks {
     private LateResultChecks() {}
 
@@ -19,7 +25,20 @@ final class LateResultChecks {
                                 Rule.A8_2,
                                 "a fallback that hears of the ending first does not succeed",
                                 LateResultChecks::fallback)
-                        .onOutcomes());
+                        .onOutcomes(),
+                Check.of(
+                                Rule.A9_4,
+                                "a close() that fails as the task stops is reported",
+                                LateResultChecks::failedCleanUp)
+                        .on(Shape.BLOCKING)
+                        .onRequest(),
+                Check.of(
+                                Rule.A15_11,
+                                "the hook gets the late value of a binding that the work started",
+                                LateResultChecks::nested)
+                        .on(Shape.RESULT, Shape.STREAM)
+                        .needing(DISCARD)
+                        .onRequest());
     }
 
     private static void race(Trial trial) {
@@ -36,6 +55,42 @@ final class LateResultChecks {
         trial.cancelCaller();
         run.awaitTerminal();
         trial.expect("the consumer to fail with the ending", run.failedWithEndingOf(trial.caller));
+    }
+
+    private static void failedCleanUp(Trial trial) {
+        Run first = trial.beginStubborn();
+        Run second = trial.beginStubborn();
+        trial.cancelCaller();
+        LeaseEndedException ended = trial.caller.ending().orElseThrow().toException();
+        ProbeFailure retried = new ProbeFailure();
+        Suppressions.addContext(ended, retried);
+        reportsWhatIsSuppressed(trial, first, ended);
+        trial.expect("a failure that only explains the ending to reach no hook", !trial.strays.include(retried));
+        reportsWhatIsSuppressed(trial, second, new CancellationException("the probe's own"));
+    }
+
+    private static void reportsWhatIsSuppressed(Trial trial, Run run, Exception provoked) {
+        List<Exception> failures = List.of(new Planted.CheckedFailure(), new ProbeFailure());
+        failures.forEach(provoked::addSuppressed);
+        run.work().fail(provoked);
+        trial.eventually(
+                "both suppressed failures to reach a global hook",
+                () -> failures.stream().allMatch(trial.strays::include));
+    }
+
+    private static void nested(Trial trial) {
+        Run run = trial.prepare(trial.caller);
+        CompletableFuture<Binding> inner = new CompletableFuture<>();
+        run.probe.onBegin(work -> {
+            Binding binding = Binding.observing(work.lease, ended -> {});
+            binding.start();
+            inner.complete(binding);
+        });
+        run.begin();
+        trial.cancelCaller();
+        run.awaitTerminal();
+        inner.join().passOnLateValue("late");
+        trial.eventually("the hook to get the value once", () -> run.probe.discarded.equals(List.of("late")));
     }
 
     private static void isHandledOnce(Trial trial, Run run) {

@@ -4,11 +4,14 @@ import dev.lease.LeaseClock;
 import dev.lease.ManualClock;
 import dev.lease.Registration;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
 
-/** A view of a manual clock whose reading can run ahead of its timers. One thread moves it. */
+/** A view of a manual clock whose reading can run ahead of its timers. One thread moves it, or says when it moves. */
 final class LateTimers implements LeaseClock {
     private final ManualClock timers;
+    private final AtomicInteger readingsLeft = new AtomicInteger();
     private volatile long reading;
+    private volatile long nextReading;
 
     LateTimers(ManualClock timers) {
         this.timers = timers;
@@ -17,7 +20,11 @@ final class LateTimers implements LeaseClock {
 
     @Override
     public long nanoTime() {
-        return reading;
+        long now = reading;
+        if (readingsLeft.get() > 0 && readingsLeft.decrementAndGet() == 0) {
+            reading = nextReading;
+        }
+        return now;
     }
 
     @Override
@@ -27,6 +34,16 @@ final class LateTimers implements LeaseClock {
 
     void skip(Duration by) {
         reading = timers.nanoTime() + by.toNanos();
+    }
+
+    /** Skips once the clock has been read that many more times. */
+    void skipAfter(int readings, Duration by) {
+        nextReading = timers.nanoTime() + by.toNanos();
+        readingsLeft.set(readings);
+    }
+
+    boolean isAhead() {
+        return reading != timers.nanoTime();
     }
 
     void catchUp() {

@@ -54,7 +54,7 @@ public interface Launch {
      */
     static Launch awaiting(Callable<String> call) {
         requireNonNull(call, "call");
-        return receiver -> Daemons.start("waiter", () -> {
+        return receiver -> receiver.caller.apply(() -> {
             String value;
             try {
                 value = call.call();
@@ -63,6 +63,6 @@ public interface Launch {
                 return;
             }
             receiver.onOutcome(value, null);
-        })::interrupt;
+        });
     }
 }

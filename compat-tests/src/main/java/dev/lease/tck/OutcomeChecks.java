@@ -27,7 +27,10 @@ final class OutcomeChecks {
                                 "a consumer that cancels on getting its value leaves the child CLOSED",
                                 OutcomeChecks::cancelAfterValue)
                         .on(RESULT, BLOCKING)
-                        .needing(CHILD_LEASE, NATIVE_CANCEL, VALUE, SAME_PROCESS));
+                        .needing(CHILD_LEASE, NATIVE_CANCEL, VALUE, SAME_PROCESS),
+                Check.of(Rule.A6_6, "a null result does not leave the consumer waiting", OutcomeChecks::nullResult)
+                        .on(RESULT)
+                        .onRequest());
     }
 
     private static void background(Trial trial) {
@@ -49,6 +52,13 @@ final class OutcomeChecks {
         run.receiver.afterValue = run::cancel;
         run.work().succeed("value");
         closes(trial, run);
+    }
+
+    private static void nullResult(Trial trial) {
+        Run run = trial.begin();
+        run.work().succeed(null);
+        trial.eventually("a terminal signal", run.receiver::isDone);
+        trial.eventually("no listener to be left", () -> trial.listeners() == 0);
     }
 
     private static void succeeds(Trial trial, Run run) {

@@ -32,6 +32,9 @@ final class ProbeExecutor implements Executor {
     /** The class that handed over a task while tasks were held or refused. */
     volatile @Nullable Class<?> submitter;
 
+    /** Runs inside {@link #execute}, before the task is queued. */
+    volatile Runnable onSubmit = () -> {};
+
     volatile boolean sawLeaseLeftCurrent;
 
     private final CountDownLatch closed = new CountDownLatch(1);
@@ -47,6 +50,7 @@ final class ProbeExecutor implements Executor {
         if (refusing != null) {
             throw refusing;
         }
+        onSubmit.run();
         submitted.incrementAndGet();
         Daemons.start("worker", () -> {
             released.join();

@@ -11,6 +11,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Flow;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +28,9 @@ public final class Receiver implements Flow.Subscriber<String> {
     volatile Runnable afterSubscribe = () -> {};
     volatile Runnable afterValue = () -> {};
     volatile Runnable afterTerminal = () -> {};
+
+    /** Gives the call of {@link Launch#awaiting} a thread, and returns the native cancellation. */
+    volatile UnaryOperator<Runnable> caller = call -> Daemons.start("waiter", call)::interrupt;
 
     volatile @Nullable Thread expectedThread;
     volatile boolean expectsSubscription;

@@ -18,6 +18,7 @@ final class Suite {
                     InterruptChecks.all(),
                     WireChecks.all(),
                     DemandChecks.all(),
+                    WaitChecks.all(),
                     Stream.of(Claim.values()).map(Check::of).toList())
             .flatMap(List::stream)
             .sorted(Comparator.comparing(Check::rule))

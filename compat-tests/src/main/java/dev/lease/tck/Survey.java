@@ -45,6 +45,7 @@ final class Survey {
     static List<Scene> scenesFor(Driver driver) {
         return Stream.of(
                         Paths.of(driver),
+                        CloseCall.scenesFor(driver),
                         Demand.scenesFor(driver),
                         Composition.scenesFor(driver),
                         streamScenesFor(driver))

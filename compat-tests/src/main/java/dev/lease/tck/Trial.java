@@ -172,6 +172,13 @@ final class Trial {
         lateTimers.skip(by);
     }
 
+    /** Like {@link #advanceWithoutTimers}, but only after some more readings. Returns whether that has happened. */
+    BooleanSupplier advanceAfter(int readings, Duration by) {
+        timeline.add("the clock will move on by " + by + " after " + readings + " reading(s)");
+        lateTimers.skipAfter(readings, by);
+        return lateTimers::isAhead;
+    }
+
     void runLateTimers() {
         timeline.add("the late timers run");
         lateTimers.catchUp();

@@ -9,6 +9,7 @@ import dev.lease.tck.Driver.Shape;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
@@ -59,6 +60,13 @@ class BrokenAdaptersTest {
                     Survey survey = new Survey(driver, Limits.standard(), List.of());
                     Suite.of(driver).forEach(check -> check.run(survey));
                 }));
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"RESULT", "STREAM"})
+    void withoutItsFaultTheBlockingCallPasses(Shape shape) {
+        Driver driver = new FaultyWait(shape, null);
+        WaitChecks.all().forEach(check -> assertEquals(Optional.empty(), check.run(driver, Limits.standard())));
     }
 
     @Test

@@ -45,7 +45,7 @@ final class FaultyDemand {
             source.complete(subscription);
             count = early;
         }
-        if (count > 0) {
+        if (count > 0 || fault == Fault.PASSES_ON_AN_EARLY_DEMAND_OF_ZERO) {
             passOn(fault == PASSES_EARLY_DEMAND_ON_TWICE ? sum(count, count) : count);
         }
     }

@@ -1,8 +1,13 @@
 package dev.lease.tck;
 
+import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
+import dev.lease.spi.Binding;
+import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** An honest driver for an adapter that has one fault, or none. */
 final class FaultyDriver extends Driver {
@@ -16,11 +21,18 @@ final class FaultyDriver extends Driver {
         allowsEmptyResults();
         if (lacking != null) {
             lacks("this is that kind of bridge", lacking);
+        } else {
+            Suite.of(this).stream()
+                    .filter(check -> check.optional() && !FaultyWait.RULES.contains(check.rule()))
+                    .forEach(check -> alsoKeeps(check.rule().toString()));
         }
     }
 
     /** Empty if no bridge of this shape could have the fault. */
     static Optional<Driver> broken(Shape shape, Fault fault) {
+        if (FaultyWait.RULES.contains(fault.rule)) {
+            return Optional.of(new FaultyWait(shape, fault));
+        }
         return create(fault + " " + shape, shape, fault, fault.lacking);
     }
 
@@ -42,8 +54,25 @@ final class FaultyDriver extends Driver {
 
     @Override
     protected Optional<Launch> prepareForShutdown(Lease lease, Probe probe) {
-        return Optional.of(
-                launch(lease, probe, fault == Fault.TREATS_SHUTDOWN_AS_A_CANCEL ? Reason.CANCELLED : Reason.SHUTDOWN));
+        Launch launch =
+                launch(lease, probe, fault == Fault.TREATS_SHUTDOWN_AS_A_CANCEL ? Reason.CANCELLED : Reason.SHUTDOWN);
+        AtomicBoolean busy = new AtomicBoolean();
+        List<CancellableLease> queue = new CopyOnWriteArrayList<>();
+        return Optional.of(receiver -> {
+            if (busy.getAndSet(true)) {
+                CancellableLease child = lease.withCancel();
+                queue.add(child);
+                Binding.owning(child, receiver::onError).start();
+                return child::cancel;
+            }
+            Runnable stop = launch.start(receiver);
+            return () -> {
+                stop.run();
+                if (fault != Fault.FORGETS_ITS_QUEUE_ON_SHUTDOWN) {
+                    queue.forEach(child -> child.cancel(Reason.SHUTDOWN, null));
+                }
+            };
+        });
     }
 
     /** Except where the rules need a stream's own operators, the kit's stand in for those of a runtime. */

@@ -40,6 +40,7 @@ import static dev.lease.tck.Fault.WRAPS_WHAT_THE_FUNCTION_THROWS;
 
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
+import dev.lease.LeaseErrors;
 import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.spi.Binding;
@@ -92,10 +93,12 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
         if (fault == REMEMBERS_A_FAILURE && assembly.lastFailure != null) {
             signals.onError(assembly.lastFailure);
         } else if ((listensLate() ? binding.check() : binding.start()) || startsRegardless()) {
-            startWork(
-                    driver.has(Capability.SAME_PROCESS)
-                            ? assembly.leaseForWork(child)
-                            : assembly.leaseAcrossWire(child));
+            try (Registration nested = enclose()) {
+                startWork(
+                        driver.has(Capability.SAME_PROCESS)
+                                ? assembly.leaseForWork(child)
+                                : assembly.leaseAcrossWire(child));
+            }
         }
     }
 
@@ -155,7 +158,11 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
 
     @Override
     public void request(long count) {
-        demand.request(count);
+        if (count > 0) {
+            demand.request(count);
+        } else if (fault != Fault.IGNORES_A_REQUEST_FOR_NOTHING) {
+            LeaseErrors.report(new IllegalArgumentException("a request for " + count));
+        }
     }
 
     @Override
@@ -174,6 +181,14 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
         } else if (binding.cancel(cancelReason, null) && fault != LEAKS_A_TIMER_ON_A_NATIVE_CANCEL) {
             over.complete(true);
         }
+    }
+
+    /** Nesting would make up for some of the other faults. */
+    private Registration enclose() {
+        if (fault == null) {
+            binding.onLateValue(value -> probe.discard((String) value));
+        }
+        return fault == null || fault == Fault.KEEPS_ITS_HOOK_TO_ITSELF ? binding.enclose() : () -> false;
     }
 
     private void subscribeConsumer() {

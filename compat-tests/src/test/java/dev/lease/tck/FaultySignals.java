@@ -49,9 +49,12 @@ import dev.lease.LeaseErrors;
 import dev.lease.Reason;
 import dev.lease.spi.Cancellations;
 import dev.lease.spi.SignalGate;
+import dev.lease.spi.Suppressions;
 import dev.lease.tck.Driver.Shape;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeoutException;
@@ -84,6 +87,9 @@ final class FaultySignals {
 
     /** A null is an empty result, or the completion of a stream. */
     void onValue(String value) {
+        if (fault == Fault.TRIPS_OVER_A_NULL_RESULT) {
+            Objects.requireNonNull(value);
+        }
         boolean empty = value == null && receiver.values().isEmpty();
         if ((fault == HANGS_ON_AN_EMPTY_RESULT && empty)
                 || (fault == HOLDS_COMPLETION_BACK_FOR_DEMAND && run.demand.isSpent())) {
@@ -95,6 +101,12 @@ final class FaultySignals {
             return;
         }
         if (deliversUnasked(() -> receiver.onValue(value))) {
+            return;
+        }
+        if (fault == Fault.TRUSTS_AN_EARLIER_LOOK_AT_THE_LEASE && run.child.isActive()) {
+            if (run.binding.finish()) {
+                terminate(() -> receiver.onValue(value));
+            }
             return;
         }
         boolean won = wins();
@@ -129,6 +141,10 @@ final class FaultySignals {
             }
         } else if (reportsLate(error)) {
             LeaseErrors.report(error);
+        } else if (fault == Fault.REPORTS_WHAT_ONLY_EXPLAINS_THE_ENDING) {
+            List.of(error.getSuppressed()).forEach(LeaseErrors::report);
+        } else if (fault != Fault.DROPS_A_FAILED_CLOSE) {
+            Suppressions.failuresOf(error).forEach(LeaseErrors::report);
         }
     }
 

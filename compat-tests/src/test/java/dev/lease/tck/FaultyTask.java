@@ -108,6 +108,9 @@ final class FaultyTask {
             return () -> false;
         } else if (fault == LEAVES_ITS_INTERRUPT_SET) {
             return run.child.onEnd(ending -> thread.interrupt());
+        } else if (fault == Fault.INTERRUPTS_WITHOUT_A_FENCE) {
+            Registration listener = run.child.onEnd(ending -> thread.interrupt());
+            return () -> listener.remove() || Thread.interrupted();
         } else if (fault == INTERRUPTS_ON_A_NATIVE_CANCEL) {
             return run.child.onEnd(ending -> {
                 if (run.cancelled) {

@@ -126,13 +126,18 @@ class TckTest {
     @EnumSource
     void aDriverThatDoesNothingFailsEveryRuleThatAsksForAnything(Shape shape) {
         Driver idle = new Bare("idle", shape, receiver -> () -> {});
+        Suite.of(idle).stream()
+                .filter(Check::optional)
+                .forEach(check -> idle.alsoKeeps(check.rule().toString()));
         Duration instant = Duration.ofMillis(1);
         Limits limits = new Limits(instant, instant, instant, Limits.standard().hang());
 
         Survey survey = new Survey(idle, limits, List.of());
         List<Rule> keptByNotStarting = List.of(Rule.A1_1, Rule.A5_3, Rule.A7_1, Rule.A7_2);
         for (Rule rule : Suite.of(idle).stream().map(Check::rule).distinct().toList()) {
-            if (rule != Rule.A5_4 && !(shape == Shape.RESOURCE && keptByNotStarting.contains(rule))) {
+            if (rule != Rule.A5_4
+                    && rule != Rule.A10_6
+                    && !(shape == Shape.RESOURCE && keptByNotStarting.contains(rule))) {
                 assertThrows(
                         Violation.class, () -> checks(idle, rule).forEach(check -> check.run(survey)), rule.toString());
             }
@@ -176,6 +181,28 @@ class TckTest {
                 Optional.of("lacks TIMEOUT: bind takes no timeout"),
                 first(Rule.A4_5).run(driver, QUICK_VERDICT));
         assertThrows(IllegalArgumentException.class, () -> driver.lacks(" ", VALUE));
+    }
+
+    @Test
+    void aRuleOnRequestIsASkipThatSaysHowToAskForIt() {
+        Bare driver = new Bare("idle", Shape.RESULT, receiver -> () -> {});
+        Limits limits = new Limits(BRIEF, BRIEF, BRIEF, Limits.standard().hang());
+
+        assertContains(first(Rule.A10_7).run(driver, limits).orElseThrow(), "alsoKeeps(\"A10.7\")");
+        driver.alsoKeeps("A10.7");
+        assertThrows(Violation.class, () -> first(Rule.A10_7).run(driver, limits));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"A2.1", "A12.6", "A10_7", ""})
+    void askingForARuleThatIsNotOnOfferNamesThoseThatAre(String rule) {
+        Bare driver = new Bare("bare", Shape.RESULT, null);
+
+        assertContains(
+                assertThrows(IllegalArgumentException.class, () -> driver.alsoKeeps(rule))
+                        .getMessage(),
+                "cannot ask for " + rule,
+                "A5.6, A6.6");
     }
 
     @Test

@@ -13,6 +13,7 @@ final class FlowIterateDriver extends Driver {
         super("JDK iterate of a Flow.Publisher", Shape.STREAM);
         lacks("it follows the caller's lease", Capability.CHILD_LEASE, Capability.TIMEOUT);
         lacks("a loop has no subscription to ask for items with", Capability.BACKPRESSURE);
+        alsoKeeps("A5.6", "A10.7", "A15.11");
     }
 
     @Override

@@ -14,6 +14,7 @@ final class BindFluxDriver extends ReactorDriver {
     BindFluxDriver() {
         super("bind Flux", Shape.STREAM);
         lacks("bind follows the caller's own lease", Capability.CHILD_LEASE, Capability.TIMEOUT);
+        alsoKeeps("A15.11");
     }
 
     @Override

@@ -34,6 +34,7 @@ final class BlockingFluxDrivers {
             lacks(NO_TIMEOUT, Capability.TIMEOUT);
             lacks("a producer is never interrupted", Capability.INTERRUPT);
             lacks("its item is not a result, so cancelling is tested as a stream", Capability.NATIVE_CANCEL);
+            alsoKeeps("A9.4");
         }
 
         @Override
@@ -48,6 +49,7 @@ final class BlockingFluxDrivers {
         BlockingFluxAsStream() {
             super("blockingFlux as a stream", Shape.STREAM);
             lacks(NO_TIMEOUT, Capability.TIMEOUT);
+            alsoKeeps("A10.7", "A10.8");
         }
 
         @Override

@@ -14,6 +14,7 @@ final class BlockingMonoDriver extends ReactorDriver {
         super("blockingMono", Shape.BLOCKING);
         lacks("a timeout comes from an enclosing deferMono", Capability.TIMEOUT);
         lacks("only its twin interrupts", Capability.INTERRUPT);
+        alsoKeeps("A5.7", "A9.4");
     }
 
     @Override
@@ -24,8 +25,8 @@ final class BlockingMonoDriver extends ReactorDriver {
 
     @Override
     protected Optional<Launch> prepareForShutdown(Lease lease, Probe probe) {
+        Scheduler scheduler = Schedulers.newSingle("lease-tck-shutdown", true);
         return Optional.of(receiver -> {
-            Scheduler scheduler = Schedulers.newSingle("lease-tck-shutdown", true);
             subscribing(ReactorLeases.<String>blockingMono(lease, probe::block, scheduler), probe)
                     .start(receiver);
             return scheduler::dispose;

@@ -12,6 +12,7 @@ final class BlockingMonoInterruptiblyDriver extends ReactorDriver {
     BlockingMonoInterruptiblyDriver() {
         super("blockingMonoInterruptibly", Shape.BLOCKING);
         lacks("a timeout comes from an enclosing deferMono", Capability.TIMEOUT);
+        alsoKeeps("A9.4", "A12.6");
     }
 
     @Override

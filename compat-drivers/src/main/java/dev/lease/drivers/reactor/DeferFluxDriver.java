@@ -12,6 +12,7 @@ import reactor.core.publisher.Flux;
 final class DeferFluxDriver extends ReactorDriver {
     DeferFluxDriver() {
         super("deferFlux", Shape.STREAM);
+        alsoKeeps("A15.11");
     }
 
     @Override

@@ -10,6 +10,7 @@ final class DeferFutureDriver extends ReactorDriver {
     DeferFutureDriver() {
         super("deferFuture", Shape.RESULT);
         lacks("a timeout comes from an enclosing deferMono", Capability.TIMEOUT);
+        alsoKeeps("A15.11");
     }
 
     @Override

@@ -16,6 +16,7 @@ final class ReferenceAwaitDriver extends Driver {
     ReferenceAwaitDriver() {
         super("Reference await", Shape.RESULT);
         lacks("await takes only a lease and the work", TIMEOUT, DISCARD, LATE_ERRORS);
+        alsoKeeps("A5.6", "A10.7");
     }
 
     @Override

@@ -36,6 +36,7 @@ final class RxBlockingFlowableDrivers {
             lacks(NO_TIMEOUT, Capability.TIMEOUT);
             lacks("a producer is never interrupted", Capability.INTERRUPT);
             lacks("its item is not a result, so cancelling is tested as a stream", Capability.NATIVE_CANCEL);
+            alsoKeeps("A9.4");
         }
 
         @Override
@@ -50,6 +51,7 @@ final class RxBlockingFlowableDrivers {
         RxBlockingFlowableAsStream() {
             super("RxJava blockingFlowable as a stream", Shape.STREAM);
             lacks(NO_TIMEOUT, Capability.TIMEOUT);
+            alsoKeeps("A10.7", "A10.8");
         }
 
         @Override
@@ -59,7 +61,7 @@ final class RxBlockingFlowableDrivers {
                     items.forEach(item -> emit(sink, item, probe));
                 }
             };
-            return Launch.subscribing(FlowAdapters.toFlowPublisher(RxLeases.blockingFlowable(lease, producer)));
+            return RxDrivers.subscribing(RxLeases.blockingFlowable(lease, producer));
         }
     }
 }

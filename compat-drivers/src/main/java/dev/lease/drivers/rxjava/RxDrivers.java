@@ -26,6 +26,7 @@ import io.reactivex.rxjava3.plugins.RxJavaPlugins;
 import io.reactivex.rxjava3.schedulers.Schedulers;
 import java.util.NoSuchElementException;
 import java.util.Optional;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Flow;
 import java.util.function.Consumer;
 import org.reactivestreams.FlowAdapters;
@@ -95,8 +96,13 @@ final class RxDrivers {
         });
     }
 
-    private static Launch subscribing(Flowable<String> stream) {
-        return Launch.subscribing(FlowAdapters.toFlowPublisher(stream));
+    static void onComputationThread(Runnable task) {
+        var unused = Schedulers.computation().scheduleDirect(task);
+    }
+
+    /** Subscribes with RxJava's own kind of subscriber: any other would be given a guard that hides faults. */
+    static Launch subscribing(Flowable<String> stream) {
+        return Launch.subscribing(receiver -> stream.subscribe(new Forwarder(FlowAdapters.toSubscriber(receiver))));
     }
 
     private static Launch observing(Single<String> result) {
@@ -123,6 +129,7 @@ final class RxDrivers {
         RxBindFlowable() {
             super("RxJava bind(Flowable)", Shape.STREAM);
             lacks(NO_CHILD, CHILD_LEASE, TIMEOUT);
+            alsoKeeps("A10.8", "A15.11");
         }
 
         @Override
@@ -146,6 +153,7 @@ final class RxDrivers {
         RxBindSingle() {
             super("RxJava bind(Single)", Shape.RESULT);
             lacks(NO_CHILD, CHILD_LEASE, TIMEOUT);
+            alsoKeeps("A15.11");
         }
 
         @Override
@@ -163,6 +171,7 @@ final class RxDrivers {
     static final class RxDeferFlowable extends RxDriver {
         RxDeferFlowable() {
             super("RxJava deferFlowable", Shape.STREAM);
+            alsoKeeps("A10.8", "A15.11");
         }
 
         @Override
@@ -192,6 +201,7 @@ final class RxDrivers {
         RxDeferObservable() {
             super("RxJava deferObservable", Shape.STREAM);
             lacks("an Observable has no demand", BACKPRESSURE);
+            alsoKeeps("A15.11");
         }
 
         @Override
@@ -215,6 +225,7 @@ final class RxDrivers {
     static final class RxDeferSingle extends RxDriver {
         RxDeferSingle() {
             super("RxJava deferSingle", Shape.RESULT);
+            alsoKeeps("A6.6", "A15.11");
         }
 
         @Override
@@ -237,6 +248,7 @@ final class RxDrivers {
         RxDeferMaybe() {
             super("RxJava deferMaybe", Shape.RESULT);
             allowsEmptyResults();
+            alsoKeeps("A6.6", "A15.11");
         }
 
         @Override
@@ -285,6 +297,7 @@ final class RxDrivers {
         RxDeferFuture() {
             super("RxJava deferFuture", Shape.RESULT);
             lacks(NO_TIMEOUT, TIMEOUT);
+            alsoKeeps("A6.6", "A15.11");
         }
 
         @Override
@@ -297,6 +310,12 @@ final class RxDrivers {
         RxAwait() {
             super("RxJava await", Shape.RESULT);
             lacks(NO_CHILD, CHILD_LEASE, TIMEOUT);
+            alsoKeeps("A5.6", "A10.7", "A15.11");
+        }
+
+        @Override
+        protected Optional<Executor> nonBlockingThread() {
+            return Optional.of(RxDrivers::onComputationThread);
         }
 
         @Override
@@ -310,6 +329,7 @@ final class RxDrivers {
             super("RxJava blockingSingle", Shape.BLOCKING);
             lacks(NO_TIMEOUT, TIMEOUT);
             lacks("only its twin interrupts", INTERRUPT);
+            alsoKeeps("A9.4");
         }
 
         @Override
@@ -325,6 +345,7 @@ final class RxDrivers {
             allowsEmptyResults();
             lacks(NO_TIMEOUT, TIMEOUT);
             lacks("only its twin interrupts", INTERRUPT);
+            alsoKeeps("A9.4");
         }
 
         @Override
@@ -339,6 +360,7 @@ final class RxDrivers {
         RxBlockingInterruptibly() {
             super("RxJava blockingSingleInterruptibly", Shape.BLOCKING);
             lacks(NO_TIMEOUT, TIMEOUT);
+            alsoKeeps("A9.4", "A12.6");
         }
 
         @Override
