@@ -1,7 +1,5 @@
 package dev.lease.reactor;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.lease.Lease;
 import dev.lease.LeaseErrors;
 import dev.lease.Registration;
@@ -57,9 +55,7 @@ final class AwaitSubscriber<T> implements CoreSubscriber<T> {
 
     /** With automatic propagation the source sees this thread's thread-locals, as it does under {@code block()}. */
     private static Context capturedThreadLocals() {
-        return AutomaticPropagation.mayBeOn()
-                ? Context.of(requireNonNull(Mono.deferContextual(Mono::just).block()))
-                : Context.empty();
+        return AutomaticPropagation.mayBeOn() ? AutomaticPropagation.capture() : Context.empty();
     }
 
     @Override

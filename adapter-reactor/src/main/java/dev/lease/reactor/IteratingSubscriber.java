@@ -12,7 +12,6 @@ import org.reactivestreams.FlowAdapters;
 import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;
 import reactor.core.publisher.Flux;
-import reactor.core.publisher.Mono;
 import reactor.core.publisher.Operators;
 import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
@@ -36,11 +35,9 @@ final class IteratingSubscriber<T> implements CoreSubscriber<T> {
                     + Thread.currentThread().getName()
                     + ", a non-blocking Reactor thread; use bind there, or iterate inside blockingMono");
         }
-        // Reactor captures thread-locals in block(), and sets them only at a contextWrite.
+        // Reactor sets thread-locals only at a contextWrite.
         boolean automatic = AutomaticPropagation.mayBeOn();
-        Context context = automatic
-                ? Context.of(requireNonNull(Mono.deferContextual(Mono::just).block()))
-                : Context.of(Lease.class, lease);
+        Context context = automatic ? AutomaticPropagation.capture() : Context.of(Lease.class, lease);
         Flux<T> items = automatic ? source.contextWrite(Context.of(Lease.class, lease)) : source;
         return IterateRun.<T>start(
                 lease,
