@@ -22,6 +22,11 @@ final class Loops {
 
     private Loops() {}
 
+    /** Starts Vert.x now. A run that had to would spend most of a second on it, out of the time allowed for its outcome. */
+    static void start() {
+        // The first call of any method initializes this class.
+    }
+
     /** Calls the adapter on the caller's event loop, which is then owed the outcome. */
     static Launch onEventLoop(Supplier<Future<String>> call) {
         return receiver -> {

@@ -28,6 +28,7 @@ final class VertxAwaitDriver extends Driver {
 
     @Override
     protected Launch prepare(Lease lease, Probe probe) {
+        Loops.start();
         return Launch.awaiting(() -> {
             Work work = probe.begin(lease);
             return VertxLeases.await(lease, Loops.outcomeOf(work), work::stop, probe::discard);
