@@ -97,7 +97,7 @@ final class Batch<I extends @Nullable Object, R extends @Nullable Object> {
     private void discardValues() {
         for (Outcome<R> outcome : nursery.outcomes()) {
             if (discard != null && outcome instanceof Outcome.Value<R> made) {
-                Failures.<R>discard(made.value(), discard);
+                Cancellations.<R>discard(made.value(), discard);
             }
         }
     }

@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Tells a task's failure from its way of stopping, and gets each failure to someone who can see it. */
@@ -89,17 +88,6 @@ final class Failures {
     static void report(Outcome<?> outcome) {
         if (outcome instanceof Outcome.Failure<?> failure) {
             LeaseErrors.report(failure.error());
-        }
-    }
-
-    /** Runs a discard hook, whose own failure has nobody to be thrown to. It need not expect null. */
-    static <T extends @Nullable Object> void discard(T value, Consumer<? super T> hook) {
-        try {
-            hook.accept(value);
-        } catch (Throwable error) {
-            if (value != null || !(error instanceof NullPointerException)) {
-                LeaseErrors.report(error);
-            }
         }
     }
 

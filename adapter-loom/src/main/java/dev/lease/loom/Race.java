@@ -2,6 +2,7 @@ package dev.lease.loom;
 
 import dev.lease.Lease;
 import dev.lease.LeaseTask;
+import dev.lease.spi.Cancellations;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -55,7 +56,7 @@ final class Race<T extends @Nullable Object> {
         if (first) {
             own.onEnd(ending -> nursery.cancel());
         } else {
-            Failures.<T>discard(value, discard);
+            Cancellations.<T>discard(value, discard);
         }
         return first;
     }
@@ -66,7 +67,7 @@ final class Race<T extends @Nullable Object> {
         } catch (InterruptedException interrupt) {
             Winner<T> unwanted = winner.get();
             if (unwanted != null) {
-                Failures.<T>discard(unwanted.value(), discard);
+                Cancellations.<T>discard(unwanted.value(), discard);
             }
             throw interrupt;
         }

@@ -158,7 +158,7 @@ public final class RunningTask<T extends @Nullable Object> {
                     LeaseErrors.report(unrelated);
                 }
             } else {
-                Failures.<T>discard(known.get(), discard);
+                Cancellations.<T>discard(known.get(), discard);
             }
         }
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lease.Lease;
 import dev.lease.Registration;
+import dev.lease.spi.Cancellations;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BiFunction;
@@ -175,7 +176,7 @@ final class Ask<R> {
     @SuppressWarnings("unchecked") // the type of the reply reference vouches for it
     private void succeed(Object value) {
         if (!reply.complete((R) value)) {
-            Hooks.<R>discard((R) value, this::discard);
+            Cancellations.<R>discard((R) value, this::discard);
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.lease.pekko;
 
+import dev.lease.spi.Cancellations;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
@@ -38,7 +39,7 @@ final class Handover<T> {
     }
 
     void discard(T element) {
-        Hooks.<T>discard(element, discard);
+        Cancellations.<T>discard(element, discard);
     }
 
     void close() {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.lease.CancellableLease;
 import dev.lease.Lease;
 import dev.lease.Reason;
+import dev.lease.spi.Cancellations;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BiFunction;
@@ -37,7 +38,7 @@ record Pipe<T>(Budget budget, ActorContext<T> context, Scope scope) {
         CancellableLease undelivered = scope.untilTerminated(Lease.background().withCancel(), context.getSelf());
         undelivered.onEnd(ending -> {
             if (ending.reason() != Reason.CLOSED) {
-                var unused = result.thenAccept(value -> Hooks.<V>discard(value, discard));
+                var unused = result.thenAccept(value -> Cancellations.<V>discard(value, discard));
             }
         });
         scope.<T, V>pipe(context, result, (value, error) -> {

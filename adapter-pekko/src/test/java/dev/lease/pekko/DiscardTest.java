@@ -164,6 +164,24 @@ class DiscardTest {
         assertNull(discarded.poll());
     }
 
+    @Test
+    void aNullInThatMailboxIsDiscardedToo(Lease lease) throws Exception {
+        ActorRef<Job> actor = system.spawn(Jobs.runner());
+
+        actor.tell(Jobs.doing(context -> {
+            for (String name : List.of("handled", "lost")) {
+                LeaseBehaviors.<Job, Void>pipeToSelf(
+                        lease,
+                        context,
+                        child -> CompletableFuture.completedFuture(null),
+                        (result, error) -> Jobs.STOP,
+                        nothing -> discarded.add(name));
+            }
+        }));
+
+        assertEquals("lost", next(discarded));
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"guard", "deferSource", "timedSource", "deferFlow", "timedFlow"})
     void theElementThatMeetsTheEndIsDiscarded(String bridge, CancellableLease lease) throws Exception {

@@ -1,6 +1,7 @@
 package dev.lease.vertx;
 
 import dev.lease.LeaseErrors;
+import dev.lease.spi.Cancellations;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
@@ -38,17 +39,9 @@ record Origin(@Nullable Context context) {
         }
     }
 
-    /** Gives a late value to its hook. That may be null, which a hook such as {@code AsyncFile::close} need not expect. */
+    /** Gives a late value to its hook, here. */
     <T extends @Nullable Object> void discard(T value, Consumer<? super T> hook) {
-        run(() -> {
-            try {
-                hook.accept(value);
-            } catch (NullPointerException error) {
-                if (value != null) {
-                    throw error;
-                }
-            }
-        });
+        run(() -> Cancellations.<T>discard(value, hook));
     }
 
     /** Reports an error that has no future left to fail. */

@@ -1,7 +1,7 @@
 package dev.lease.jdk;
 
-import dev.lease.LeaseErrors;
 import dev.lease.spi.Binding;
+import dev.lease.spi.Cancellations;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -12,21 +12,10 @@ final class LateOutcomes {
 
     private LateOutcomes() {}
 
-    /** Null may stand for something that was acquired, but a hook such as {@code Socket::close} need not expect it. */
-    static <T extends @Nullable Object> void discard(T value, Consumer<? super T> discard) {
-        try {
-            discard.accept(value);
-        } catch (Throwable error) {
-            if (value != null || !(error instanceof NullPointerException)) {
-                LeaseErrors.report(error);
-            }
-        }
-    }
-
-    /** The same, but a binding without a hook leaves the value to the nearest one that has. */
+    /** A binding without a hook leaves the value to the nearest one that has. */
     static <T extends @Nullable Object> void discard(T value, Consumer<? super T> discard, Binding binding) {
         if (discard != DROP) {
-            LateOutcomes.<T>discard(value, discard);
+            Cancellations.<T>discard(value, discard);
         } else if (value != null) {
             binding.passOnLateValue(value);
         }

@@ -254,7 +254,7 @@ public final class LeaseBlocking {
             if (binding.finish()) {
                 return value;
             }
-            LateOutcomes.<T>discard(value, discard);
+            Cancellations.<T>discard(value, discard);
         }
         throw ended(child, null);
     }

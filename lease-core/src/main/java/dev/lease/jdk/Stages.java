@@ -38,7 +38,7 @@ final class Stages {
         var unused = source.handle((value, error) -> {
             if (error == null) {
                 if (!succeed.test(value) && late != null) {
-                    LateOutcomes.<T>discard(value, late);
+                    Cancellations.<T>discard(value, late);
                 }
             } else {
                 Throwable failure = unwrap(error, CompletionException.class);

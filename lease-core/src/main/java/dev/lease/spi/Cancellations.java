@@ -15,8 +15,10 @@ import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** The errors that go with a cancellation: the one to give the consumer, and the ones to keep from global hooks. */
+/** What goes with a cancellation: the error to give the consumer, those to keep from global hooks, and late values. */
 public final class Cancellations {
     private Cancellations() {}
 
@@ -88,6 +90,26 @@ public final class Cancellations {
     public static void reportUnlessProvoked(Throwable error) {
         if (!isProvoked(error)) {
             LeaseErrors.report(error);
+        }
+    }
+
+    /**
+     * Gives a value that came too late to its discard hook. What the hook throws goes to {@link LeaseErrors}. A null may
+     * stand for something that was acquired, so the hook gets that too; but one such as {@code Socket::close} need not
+     * expect it, and its {@link NullPointerException} is ignored.
+     *
+     * @param value what the work produced after it had lost to the lease or the consumer
+     * @param hook releases the value
+     * @param <T> the type of the value
+     */
+    public static <T extends @Nullable Object> void discard(T value, Consumer<? super T> hook) {
+        requireNonNull(hook, "hook");
+        try {
+            hook.accept(value);
+        } catch (Throwable error) {
+            if (value != null || !(error instanceof NullPointerException)) {
+                LeaseErrors.report(error);
+            }
         }
     }
 }

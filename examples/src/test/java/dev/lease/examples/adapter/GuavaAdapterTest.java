@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.SettableFuture;
+import dev.lease.CancellableLease;
 import dev.lease.DeadlineExceededException;
 import dev.lease.Lease;
 import dev.lease.ManualClock;
@@ -29,13 +30,14 @@ class GuavaAdapterTest {
     @Test
     @ExtendWith(LeaseExtension.class)
     void failsAtTheDeadline(Lease lease, ManualClock clock) {
-        Lease request = lease.withTimeout(Duration.ofSeconds(5));
-        var result = GuavaLeases.defer(request, child -> SettableFuture.create(), value -> {});
+        try (CancellableLease request = lease.withTimeout(Duration.ofSeconds(5))) {
+            var result = GuavaLeases.defer(request, child -> SettableFuture.create(), value -> {});
 
-        clock.advance(Duration.ofSeconds(5));
+            clock.advance(Duration.ofSeconds(5));
 
-        var failure = assertThrows(ExecutionException.class, () -> Futures.getDone(result));
-        assertInstanceOf(DeadlineExceededException.class, failure.getCause());
+            var failure = assertThrows(ExecutionException.class, () -> Futures.getDone(result));
+            assertInstanceOf(DeadlineExceededException.class, failure.getCause());
+        }
     }
     // end snippet
 }

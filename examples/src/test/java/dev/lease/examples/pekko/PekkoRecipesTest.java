@@ -333,9 +333,12 @@ class PekkoRecipesTest {
         CompletableFuture<Reason> stopped = new CompletableFuture<>();
         ActorRef<Reserve> warehouse = spawn(Behaviors.receive((context, reserve) -> {
             // snippet: pekko-remote-receive
-            Lease cap = Lease.background().withTimeout(Duration.ofSeconds(30));
+            CancellableLease cap = Lease.background().withTimeout(Duration.ofSeconds(30));
             CancellableLease lease = reserve.lease().toLease(cap, context.getSystem());
-            var unused = fetchPrice(lease).whenComplete((price, error) -> lease.close());
+            var unused = fetchPrice(lease).whenComplete((price, error) -> {
+                lease.close();
+                cap.close();
+            });
             // end snippet
             lease.onEnd(ending -> stopped.complete(ending.reason()));
             return Behaviors.same();

@@ -21,10 +21,12 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
 class WireRecipesTest {
@@ -89,15 +91,19 @@ class WireRecipesTest {
     void aMessageCarriesItsBudgetInBinaryHeaders() {
         Lease lease = service.withTimeout(Duration.ofSeconds(2));
         Map<String, byte[]> headers = new HashMap<>();
+        List<Optional<Duration>> budgets = new ArrayList<>();
+        Consumer<Lease> handler = received -> budgets.add(received.remaining());
 
         // snippet: wire-message
         policy.write(lease, (name, value) -> headers.put(name, value.getBytes(US_ASCII)));
 
-        CancellableLease received =
-                policy.derive(service, headers.keySet(), name -> List.of(new String(headers.get(name), US_ASCII)));
+        try (CancellableLease received =
+                policy.derive(service, headers.keySet(), name -> List.of(new String(headers.get(name), US_ASCII)))) {
+            handler.accept(received);
+        }
         // end snippet
 
-        assertEquals(Optional.of(Duration.ofMillis(1980)), received.remaining());
+        assertEquals(List.of(Optional.of(Duration.ofMillis(1980))), budgets);
     }
 
     @Test
