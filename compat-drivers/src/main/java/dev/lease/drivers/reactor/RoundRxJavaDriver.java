@@ -1,6 +1,7 @@
 package dev.lease.drivers.reactor;
 
 import dev.lease.Lease;
+import dev.lease.Registration;
 import dev.lease.reactor.ReactorLeases;
 import dev.lease.rxjava.RxLeases;
 import dev.lease.tck.Capability;
@@ -8,19 +9,18 @@ import dev.lease.tck.Launch;
 import dev.lease.tck.Operators;
 import dev.lease.tck.Probe;
 import io.reactivex.rxjava3.core.Flowable;
+import io.reactivex.rxjava3.plugins.RxJavaPlugins;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Flow;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.reactivestreams.FlowAdapters;
 import reactor.core.CoreSubscriber;
 import reactor.core.publisher.Flux;
 import reactor.core.scheduler.Schedulers;
 
-/**
- * Reactor's bindings and operators round a binding of RxJava's, which no chain of Reactor's subscribers leads into. With no
- * hook set, RxJava gives a stray error to the handler of uncaught exceptions, which the kit watches.
- */
+/** Reactor's bindings and operators round a binding of RxJava's, which no chain of Reactor's subscribers leads into. */
 final class RoundRxJavaDriver extends ReactorDriver {
     RoundRxJavaDriver() {
         super("bind Flux round RxJava", Shape.STREAM);
@@ -51,6 +51,17 @@ final class RoundRxJavaDriver extends ReactorDriver {
     @Override
     protected Launch prepare(Lease lease, Probe probe) {
         return subscribing(ReactorLeases.bind(lease, innermostInRxJava(lease, new BareWork(lease, probe))), probe);
+    }
+
+    @Override
+    protected Registration watchErrors(Consumer<Throwable> sink) {
+        Registration reactor = super.watchErrors(sink);
+        var previous = RxJavaPlugins.getErrorHandler();
+        RxJavaPlugins.setErrorHandler(sink::accept);
+        return () -> {
+            RxJavaPlugins.setErrorHandler(previous);
+            return reactor.remove();
+        };
     }
 
     private static Flux<String> innermostInRxJava(Lease lease, Flux<String> source) {
