@@ -12,11 +12,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.Warmup;
 import org.openjdk.jmh.infra.Blackhole;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Bindings, each followed by the runtime's own nearest operator. The sources are hidden, so that nothing fuses. */
+@Warmup(iterations = 3)
 public class AdapterBenchmarks {
     private static final int ITEMS = 10_000;
     private static final Duration TIMEOUT = Duration.ofSeconds(30);

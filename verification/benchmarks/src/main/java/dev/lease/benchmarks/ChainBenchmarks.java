@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Warmup;
 import org.openjdk.jmh.infra.Blackhole;
 import reactor.core.publisher.Mono;
 
@@ -15,6 +16,7 @@ import reactor.core.publisher.Mono;
  * A request through Reactor, RxJava and a future, each with a timeout. The answer comes once the whole chain has been
  * subscribed to, so that no timeout is skipped for work that is already done.
  */
+@Warmup(iterations = 3)
 public class ChainBenchmarks {
     private static final long SECONDS = 30;
     private static final Duration TIMEOUT = Duration.ofSeconds(SECONDS);

@@ -8,8 +8,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Threads;
+import org.openjdk.jmh.annotations.Warmup;
 
 /** The core's operations, each followed by its peer. Each returns what it made, so that none is optimised away. */
+@Warmup(iterations = 3)
 public class CoreBenchmarks {
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
 

@@ -7,6 +7,7 @@ import io.reactivex.rxjava3.schedulers.Schedulers;
 import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.Warmup;
 import org.openjdk.jmh.infra.Blackhole;
 import reactor.core.publisher.Flux;
 
@@ -14,6 +15,7 @@ import reactor.core.publisher.Flux;
  * A loop over a stream under a lease with a deadline, each followed by the runtime's own iterable, which reads as far
  * ahead. The source emits on the reader's thread, or else on another. It is hidden, so that nothing fuses.
  */
+@Warmup(iterations = 3)
 public class IterateBenchmarks {
     private static final int ITEMS = 100_000;
     private static final Integer[] VALUES = IntStream.range(0, ITEMS).boxed().toArray(Integer[]::new);

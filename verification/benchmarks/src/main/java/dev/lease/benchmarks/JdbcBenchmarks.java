@@ -13,6 +13,7 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
+import org.openjdk.jmh.annotations.Warmup;
 
 /**
  * One look-up by key, from preparing it to closing it. H2 in memory is the hardest case for a wrapper, since no network
@@ -20,6 +21,7 @@ import org.openjdk.jmh.annotations.TearDown;
  */
 @State(Scope.Thread)
 @SuppressWarnings("NullAway.Init") // JMH calls open()
+@Warmup(iterations = 12) // the JIT needs about three seconds for H2
 public class JdbcBenchmarks {
     private static final int ROWS = 1024;
 

@@ -60,7 +60,6 @@ final class Jmh {
                         .mode(Mode.AverageTime)
                         .timeUnit(TimeUnit.NANOSECONDS)
                         .addProfiler(GCProfiler.class)
-                        .warmupIterations(3)
                         .warmupTime(TimeValue.milliseconds(400))
                         .measurementIterations(5)
                         .measurementTime(TimeValue.milliseconds(300))));

@@ -6,9 +6,11 @@ import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.Warmup;
 
 /** Taking a free permit and giving it back, each followed by its peer. A permit is returned, so it is allocated. */
 @State(Scope.Benchmark)
+@Warmup(iterations = 3)
 public class LimiterBenchmarks {
     private final LeaseLimiter limiter = LeaseLimiter.of(8);
     private final Semaphore semaphore = new Semaphore(8, true);
