@@ -12,7 +12,7 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The timer's threads. One at a time drives the wheels; the others run expired tasks, wait a while, and exit. */
-final class TimerCrew {
+final class TimerCrew extends Turnstile {
     /*
      * When tasks fall due, the driver hands its role to another thread and runs them itself: it is already awake, so
      * no deadline waits for a second wake-up, and no task ever runs in the role.
@@ -74,8 +74,13 @@ final class TimerCrew {
      * @throws VirtualMachineError if there is no thread, and this one has too little heap or stack to see to that
      */
     void requestDriver() {
-        synchronized (this) {
-            driverWanted = true;
+        enter();
+        try {
+            synchronized (this) {
+                driverWanted = true;
+            }
+        } finally {
+            taken = 0;
         }
         recruit();
     }
@@ -84,53 +89,72 @@ final class TimerCrew {
      * Takes expired tasks from the driver. Returns zero if it should go and run them, or how many nanoseconds may pass
      * before it asks again, or {@link TimerWheel#NEVER} if it can do nothing for any task.
      */
-    synchronized long offer(TimerQueue due) {
-        tasks.takeAll(due);
-        if (tasks.isEmpty() || runners >= MAX_RUNNERS) {
-            return TimerWheel.NEVER;
+    long offer(TimerQueue due) {
+        enter();
+        try {
+            synchronized (this) {
+                tasks.takeAll(due);
+                if (tasks.isEmpty() || runners >= MAX_RUNNERS) {
+                    return TimerWheel.NEVER;
+                }
+                if (runners < runnersAllowed) {
+                    return 0;
+                }
+                long patience = later(lastPickUp, pausedUntil) + STALL_NANOS - System.nanoTime();
+                if (patience > 0) {
+                    return patience;
+                }
+                runnersAllowed = 2 * runners;
+                return 0;
+            }
+        } finally {
+            taken = 0;
         }
-        if (runners < runnersAllowed) {
-            return 0;
-        }
-        long patience = later(lastPickUp, pausedUntil) + STALL_NANOS - System.nanoTime();
-        if (patience > 0) {
-            return patience;
-        }
-        runnersAllowed = 2 * runners;
-        return 0;
     }
 
     /** Queues a task that ran out of heap or stack, and pauses the runners. */
-    synchronized void postpone(Timer timer, Runnable task) {
-        pausedUntil = System.nanoTime() + PAUSE_NANOS;
-        if (timer.place == Timer.ABSENT) {
-            timer.action = task;
-            tasks.accept(timer);
+    void postpone(Timer timer, Runnable task) {
+        enter();
+        try {
+            synchronized (this) {
+                pausedUntil = System.nanoTime() + PAUSE_NANOS;
+                if (timer.place == Timer.ABSENT) {
+                    timer.action = task;
+                    tasks.accept(timer);
+                }
+            }
+        } finally {
+            taken = 0;
         }
     }
 
     /** Fills a vacant role. Returns false if there was too little heap or stack to do anything about it. */
     private boolean recruit() {
-        synchronized (this) {
-            if (!driverWanted || driving || starting) {
-                return true;
+        enter();
+        try {
+            synchronized (this) {
+                if (!driverWanted || driving || starting) {
+                    return true;
+                }
+                if (idleCount > 0) {
+                    LockSupport.unpark(idle[idleCount - 1]);
+                    return true;
+                }
+                if (threads > MAX_RUNNERS || !starter.mayTry()) {
+                    return true;
+                }
+                starting = true;
+                threads++;
             }
-            if (idleCount > 0) {
-                LockSupport.unpark(idle[idleCount - 1]);
-                return true;
-            }
-            if (threads > MAX_RUNNERS || !starter.mayTry()) {
-                return true;
-            }
-            starting = true;
-            threads++;
+        } finally {
+            taken = 0;
         }
         try {
             starter.start(work);
             return true;
         } catch (Throwable failure) {
             boolean alone;
-            synchronized (this) { // no call comes first: the failure may be a full stack
+            synchronized (this) { // no call comes first, not even the turnstile's: the failure may be a full stack
                 starting = false;
                 alone = --threads == 0;
             }
@@ -143,8 +167,13 @@ final class TimerCrew {
     }
 
     private void work() {
-        synchronized (this) {
-            starting = false;
+        enter();
+        try {
+            synchronized (this) {
+                starting = false;
+            }
+        } finally {
+            taken = 0;
         }
         boolean running = false;
         while (true) {
@@ -178,18 +207,23 @@ final class TimerCrew {
         long giveUp = System.nanoTime() + idleNanos;
         while (true) {
             long left = giveUp - System.nanoTime();
-            synchronized (this) {
-                stopIdling(self);
-                if (driverWanted && !driving) {
-                    driverWanted = false;
-                    driving = true;
-                    return true;
+            enter();
+            try {
+                synchronized (this) {
+                    stopIdling(self);
+                    if (driverWanted && !driving) {
+                        driverWanted = false;
+                        driving = true;
+                        return true;
+                    }
+                    if (left <= 0) {
+                        threads--;
+                        return false;
+                    }
+                    idle[idleCount++] = self;
                 }
-                if (left <= 0) {
-                    threads--;
-                    return false;
-                }
-                idle[idleCount++] = self;
+            } finally {
+                taken = 0;
             }
             Thread.interrupted();
             LockSupport.parkNanos(this, left);
@@ -205,20 +239,34 @@ final class TimerCrew {
         }
     }
 
-    private synchronized void leaveRole(boolean toRun) {
-        driving = false;
-        if (toRun) {
-            driverWanted = true;
-            runners++;
-            lastPickUp = System.nanoTime();
+    private void leaveRole(boolean toRun) {
+        enter();
+        try {
+            synchronized (this) {
+                driving = false;
+                if (toRun) {
+                    driverWanted = true;
+                    runners++;
+                    lastPickUp = System.nanoTime();
+                }
+            }
+        } finally {
+            taken = 0;
         }
     }
 
-    private synchronized boolean exitIfUnwanted() {
-        if (!driverWanted) {
-            threads--;
+    private boolean exitIfUnwanted() {
+        enter();
+        try {
+            synchronized (this) {
+                if (!driverWanted) {
+                    threads--;
+                }
+                return !driverWanted;
+            }
+        } finally {
+            taken = 0;
         }
-        return !driverWanted;
     }
 
     private void runTasks() {
@@ -227,18 +275,23 @@ final class TimerCrew {
             Runnable task;
             long pause;
             boolean vacant;
-            synchronized (this) {
-                timer = tasks.poll();
-                if (timer == null) {
-                    runners--;
-                    runnersAllowed = 1;
-                    return;
+            enter();
+            try {
+                synchronized (this) {
+                    timer = tasks.poll();
+                    if (timer == null) {
+                        runners--;
+                        runnersAllowed = 1;
+                        return;
+                    }
+                    task = requireNonNull(timer.action);
+                    timer.action = null;
+                    lastPickUp = System.nanoTime();
+                    pause = pausedUntil - lastPickUp;
+                    vacant = !driving;
                 }
-                task = requireNonNull(timer.action);
-                timer.action = null;
-                lastPickUp = System.nanoTime();
-                pause = pausedUntil - lastPickUp;
-                vacant = !driving;
+            } finally {
+                taken = 0;
             }
             Thread.interrupted(); // one task's interrupt is not the next one's
             if (pause > 0) {

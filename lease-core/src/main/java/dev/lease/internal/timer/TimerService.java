@@ -8,7 +8,7 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Drives one {@link TimerWheel} for each stripe of threads by {@link System#nanoTime()}. */
-final class TimerService {
+final class TimerService extends Turnstile {
     /*
      * Arming and disarming lock only the caller's own wheel. The driver, which is whichever thread of the TimerCrew
      * has that role, sleeps until `wakeAt`; arming disturbs it only for a timer that is due before then. A promise to
@@ -53,8 +53,13 @@ final class TimerService {
         Task timer = new Task(wheel, task);
         long time = dueNanoTime - origin < 0 ? saturated(dueNanoTime) : dueNanoTime;
         long due;
-        synchronized (wheel) {
-            due = wheel.add(timer, time);
+        wheel.enter();
+        try {
+            synchronized (wheel) {
+                due = wheel.add(timer, time);
+            }
+        } finally {
+            wheel.leave();
         }
         if (due < wakeAt) {
             wakeBy(due);
@@ -75,17 +80,22 @@ final class TimerService {
     }
 
     private void wakeBy(long due) {
-        synchronized (this) {
-            promised = Math.min(promised, due);
-            if (driver != null) {
-                if (due < wakeAt) {
-                    if (!looking) {
-                        LockSupport.unpark(driver); // first, so that a full stack cannot leave a false `wakeAt`
+        enter();
+        try {
+            synchronized (this) {
+                promised = Math.min(promised, due);
+                if (driver != null) {
+                    if (due < wakeAt) {
+                        if (!looking) {
+                            LockSupport.unpark(driver); // first, so that a full stack cannot leave a false `wakeAt`
+                        }
+                        wakeAt = due;
                     }
-                    wakeAt = due;
+                    return;
                 }
-                return;
             }
+        } finally {
+            taken = 0;
         }
         crew.requestDriver();
     }
@@ -125,48 +135,79 @@ final class TimerService {
         long next = NEVER;
         for (int i = 0; i < Stripes.COUNT; i++) {
             Wheel wheel = wheels[i];
-            synchronized (wheel) {
-                wheel.advance(origin + now, expired);
-                next = Math.min(next, wheel.nextWork());
+            wheel.enter();
+            try {
+                synchronized (wheel) {
+                    wheel.advance(origin + now, expired);
+                    next = Math.min(next, wheel.nextWork());
+                }
+            } finally {
+                wheel.leave();
             }
         }
         return next;
     }
 
-    private synchronized void beginLook(long now, boolean quiet) {
-        driver = Thread.currentThread();
-        looking = true;
-        wakeAt = NEVER;
-        dozing = quiet;
-        if (promised <= now) {
-            promised = NEVER; // this look keeps it
+    private void beginLook(long now, boolean quiet) {
+        enter();
+        try {
+            synchronized (this) {
+                driver = Thread.currentThread();
+                looking = true;
+                wakeAt = NEVER;
+                dozing = quiet;
+                if (promised <= now) {
+                    promised = NEVER; // this look keeps it
+                }
+            }
+        } finally {
+            taken = 0;
         }
     }
 
     /** Publishes when the driver will next look. */
-    private synchronized long plan(long next) {
-        looking = false;
-        long until = Math.min(next, promised);
-        wakeAt = until;
-        return until;
+    private long plan(long next) {
+        enter();
+        try {
+            synchronized (this) {
+                looking = false;
+                long until = Math.min(next, promised);
+                wakeAt = until;
+                return until;
+            }
+        } finally {
+            taken = 0;
+        }
     }
 
     /** Gives up the role; unless forced, only if no timer has been armed since the wheels were last looked at. */
-    private synchronized boolean resign(boolean forced) {
-        if (!forced && wakeAt != NEVER) {
-            return false;
+    private boolean resign(boolean forced) {
+        enter();
+        try {
+            synchronized (this) {
+                if (!forced && wakeAt != NEVER) {
+                    return false;
+                }
+                driver = null;
+                dozing = false;
+                wakeAt = NEVER;
+                return true;
+            }
+        } finally {
+            taken = 0;
         }
-        driver = null;
-        dozing = false;
-        wakeAt = NEVER;
-        return true;
     }
 
     private void rouse() {
         Thread current;
-        synchronized (this) {
-            dozing = false;
-            current = driver;
+        enter();
+        try {
+            synchronized (this) {
+                dozing = false;
+                current = driver;
+            }
+        } finally {
+            taken = 0;
         }
         LockSupport.unpark(current);
     }
@@ -186,12 +227,17 @@ final class TimerService {
 
         boolean disarm(Task timer) {
             boolean emptied;
-            synchronized (this) {
-                if (!remove(timer)) {
-                    return false;
+            enter();
+            try {
+                synchronized (this) {
+                    if (!remove(timer)) {
+                        return false;
+                    }
+                    timer.action = null;
+                    emptied = isEmpty();
                 }
-                timer.action = null;
-                emptied = isEmpty();
+            } finally {
+                leave();
             }
             if (emptied && dozing) {
                 rouse();

@@ -3,8 +3,8 @@ package dev.lease.internal.timer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Pending timers, in order. It owns no thread, reads no clock, takes no lock and allocates nothing. */
-class TimerWheel {
+/** Pending timers, in order. It owns no thread, reads no clock, allocates nothing, and leaves locking to its caller. */
+class TimerWheel extends Turnstile {
     /*
      * Time is kept as nanoseconds since `origin`, so the clock may wrap.
      *

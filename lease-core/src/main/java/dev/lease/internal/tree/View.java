@@ -5,6 +5,7 @@ import dev.lease.Reason;
 import dev.lease.internal.errors.Preload;
 import dev.lease.internal.timer.Stripes;
 import dev.lease.internal.timer.SystemClock;
+import dev.lease.internal.timer.Turnstile;
 import java.lang.invoke.MethodHandles;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
@@ -28,6 +29,7 @@ public final class View extends AbstractLease {
                 MethodHandles.lookup(),
                 Ambient.class,
                 Stripes.class,
+                Turnstile.class,
                 Thread.State.class,
                 TimeUnit.class,
                 LockSupport.class);

@@ -1,0 +1,51 @@
+package dev.lease.internal.timer;
+
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+
+/**
+ * Keeps threads from queueing on this object's monitor. Since Java 24 a virtual thread that queues gives up its carrier,
+ * and the monitor then wakes nobody else until that thread has run. If all carriers are busy with work that only a deadline
+ * will stop, a timer thread in the same queue would wait for ever. So a thread passes this, which has no queue, first.
+ *
+ * <p>It is still the monitor that excludes, because the JVM releases that even where a full heap makes it skip a {@code
+ * finally} block. So a turnstile that stays taken for long is passed all the same, and is free again afterwards.
+ */
+public class Turnstile {
+    private static final int SPINS = 100;
+    private static final int FEWEST_YIELDS = 100;
+    private static final long PATIENCE_NANOS = 200_000_000;
+
+    private static final AtomicIntegerFieldUpdater<Turnstile> TAKEN =
+            AtomicIntegerFieldUpdater.newUpdater(Turnstile.class, "taken");
+
+    /** Set it to zero after leaving the monitor. Unlike {@link #leave}, that cannot overflow the stack. */
+    volatile int taken;
+
+    Turnstile() {}
+
+    final void enter() {
+        if (!TAKEN.compareAndSet(this, 0, 1)) {
+            awaitTurn();
+        }
+    }
+
+    /** Saves the fence of a volatile write. */
+    final void leave() {
+        TAKEN.lazySet(this, 0);
+    }
+
+    /** Time alone is no sign of a lost turn: a virtual thread may have spent all of it waiting for a carrier. */
+    @SuppressWarnings("ThreadPriorityCheck") // parking would use up a permit that the caller may be counting on
+    private void awaitTurn() {
+        long start = System.nanoTime();
+        for (int tries = 0; taken != 0 || !TAKEN.compareAndSet(this, 0, 1); tries++) {
+            if (tries < SPINS) {
+                Thread.onSpinWait();
+            } else if (tries < SPINS + FEWEST_YIELDS || System.nanoTime() - start < PATIENCE_NANOS) {
+                Thread.yield();
+            } else {
+                return;
+            }
+        }
+    }
+}
