@@ -103,6 +103,13 @@ final class Failures {
                                         && reply.failureType() == ReplyFailure.TIMEOUT));
     }
 
+    /** Whether the work met a limit, as when a limiter's line is full. */
+    static boolean isOverload(Throwable error) {
+        return Ending.find(error)
+                .filter(ending -> ending.reason() == Reason.RESOURCE_EXHAUSTED)
+                .isPresent();
+    }
+
     /** Notes that an error is what a caller made of a 504. */
     static void noteMadeOf504(Throwable error) {
         if (!isDisconnect(error)) { // Vert.x shares one instance of those among all connections

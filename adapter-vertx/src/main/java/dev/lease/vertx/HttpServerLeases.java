@@ -33,8 +33,8 @@ public final class HttpServerLeases {
      * @param policy the headers that carry the budget, and its default and cap
      * @param handler answers the request, and returns a future of doing so. A body of more than 64 KiB stays under the
      *     lease until that future completes. A failure that follows from the lease's end or the client's departure is
-     *     dropped. The timeout of something that the handler called is answered with a 504. Any other failure is
-     *     answered with a 500 and reported
+     *     dropped. The timeout of something that the handler called is answered with a 504, and an ending for
+     *     {@code RESOURCE_EXHAUSTED}, such as a limiter's refusal, with a 503. Any other failure is answered with a 500 and reported
      */
     public static Handler<HttpServerRequest> handler(
             Lease parent,

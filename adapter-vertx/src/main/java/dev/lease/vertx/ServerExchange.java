@@ -146,7 +146,7 @@ final class ServerExchange {
     }
 
     /**
-     * Deals with a handler's failure if it is a timeout, or follows from the client's leaving or the lease's end.
+     * Deals with a handler's failure if it is a timeout or an overload, or follows from the client's leaving or the lease's end.
      *
      * @param otherwise deals with any other failure, on the request's context
      */
@@ -185,8 +185,9 @@ final class ServerExchange {
             inspect();
         }
         bindings.forEach(Binding::check);
-        if (!isCutShort() && !over.get() && Failures.isTimeout(error)) {
-            abandon(Refusal.TIMED_OUT, Refusal.TIMED_OUT.phrase, error);
+        Refusal refusal = Failures.isOverload(error) ? Refusal.STOPPED : Refusal.forFailure(error);
+        if (!isCutShort() && !over.get() && refusal != Refusal.FAILED) {
+            abandon(refusal, refusal.phrase, error);
         } else if (!explains(error) && !(over.get() && Failures.isProvoked(error))) {
             otherwise.run();
         }

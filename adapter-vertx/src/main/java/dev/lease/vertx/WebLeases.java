@@ -51,7 +51,8 @@ public final class WebLeases {
     /**
      * {@return a failure handler that keeps timeouts and cancellations out of the router's log} It drops a failure that
      * follows from the end of the request's lease or the client's departure, answers the timeout of something that the
-     * route called with a 504, and passes on the rest. Put it before your own failure handlers.
+     * route called with a 504 and an ending for {@code RESOURCE_EXHAUSTED} with a 503, and passes on the rest. Put
+     * it before your own failure handlers.
      */
     public static Handler<RoutingContext> failureHandler() {
         return context -> {

@@ -12,6 +12,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import dev.lease.Lease;
 import dev.lease.Reason;
+import dev.lease.jdk.LeaseLimiter;
 import dev.lease.wire.DeadlinePolicy;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
@@ -186,6 +187,15 @@ abstract class ServerContract extends HttpFixture {
     void aShorterTimeoutInsideTheHandlerIsA504Too() {
         listen(leased(POLICY, (lease, request) -> VertxLeases.sleep(lease.withTimeout(Duration.ZERO), SECOND)));
         assertEquals(504, get(call(to("/"))).status());
+    }
+
+    @Test
+    void aLimitersRefusalIsA503() throws InterruptedException {
+        LeaseLimiter limiter = LeaseLimiter.of(1, 0);
+        listen(leased(POLICY, (lease, request) -> Future.fromCompletionStage(limiter.acquireAsync(lease))));
+        try (LeaseLimiter.Permit held = limiter.acquire(Lease.background())) {
+            assertEquals(503, get(call(to("/"))).status());
+        }
     }
 
     @Test
