@@ -121,10 +121,11 @@ public final class LeaseLimiter {
      *
      * <p>A stage that is cancelled or timed out skips its function, which then cannot close the permit. So if stages
      * were made from this future, and all of them are done when its turn comes, it is cancelled and given no permit.
-     * That cannot help a stage that is cancelled after the grant, so put a timeout on the lease and not on a stage.
+     * That cannot help a stage that is cancelled after the grant, as {@code LeaseFutures.defer} cancels the one that it
+     * is given, or one that its executor rejects. So close the permit from this future, and not in a stage of the work.
      *
      * <p>If it has to wait, the future is completed by the thread that closes a permit or ends the lease, so dependents
-     * that block should use an executor. A permit's dependents see the {@link Lease#current()} of this call's thread.
+     * must not block: for blocking work, call {@link #acquire} in the task. A permit's dependents see the {@link Lease#current()} of this call's thread.
      *
      * @param lease the lease of the work that needs the permit
      * @return the permit, which the caller must close

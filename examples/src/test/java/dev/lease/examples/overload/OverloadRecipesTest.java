@@ -12,6 +12,7 @@ import dev.lease.Lease;
 import dev.lease.LeaseEndedException;
 import dev.lease.ManualClock;
 import dev.lease.Reason;
+import dev.lease.jdk.LeaseFutures;
 import dev.lease.jdk.LeaseLimiter;
 import dev.lease.jdk.LeaseLimiter.Permit;
 import dev.lease.reactor.ReactorLeases;
@@ -25,6 +26,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import reactor.core.publisher.Mono;
@@ -54,6 +56,44 @@ class OverloadRecipesTest {
         lease.cancel();
         assertThrows(LeaseEndedException.class, () -> render(lease));
         assertEquals(8, limiter.available());
+    }
+
+    // snippet: overload-future
+    <T> CompletableFuture<T> limited(Lease parent, Function<Lease, CompletableFuture<T>> work) {
+        return LeaseFutures.defer(parent, lease -> {
+            CompletableFuture<Permit> asked = limiter.acquireAsync(lease);
+            lease.onEnd(ending -> {
+                var unused = asked.thenAccept(Permit::close);
+            });
+            return asked.thenCompose(permit -> LeaseFutures.defer(lease, work));
+        });
+    }
+    // end snippet
+
+    @Test
+    void aFutureGivesItsPermitBackHoweverItEnds(CancellableLease lease) {
+        limiter = LeaseLimiter.of(1);
+        CompletableFuture<String> answer = new CompletableFuture<>();
+        CompletableFuture<String> succeeds = limited(lease, own -> answer);
+        CompletableFuture<String> leaves = limited(lease, own -> new CompletableFuture<>());
+        CompletableFuture<String> isCancelled = limited(lease, own -> new CompletableFuture<>());
+        CompletableFuture<String> isCutOff = limited(lease, own -> new CompletableFuture<>());
+        assertEquals(3, limiter.waiting());
+
+        leaves.cancel(false);
+        answer.complete("done");
+        assertEquals("done", succeeds.join());
+        assertEquals(1, limiter.waiting());
+
+        isCancelled.cancel(false);
+        assertEquals(0, limiter.waiting());
+        assertEquals(0, limiter.available());
+
+        lease.cancel();
+        assertEquals(
+                lease.ending(),
+                isCutOff.handle((value, error) -> Ending.find(error)).join());
+        assertEquals(1, limiter.available());
     }
 
     // snippet: overload-reactor
