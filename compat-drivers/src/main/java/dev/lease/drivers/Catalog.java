@@ -71,13 +71,19 @@ final class Catalog {
     /** A line for each runtime that has drivers which cannot run. */
     String describeMissing() {
         return missing.keySet().stream().collect(groupingBy(Catalog::runtimeOf)).entrySet().stream()
-                .map(runtime -> "Leaving out %d driver(s) for %s: cannot load %s%n"
-                        .formatted(
-                                runtime.getValue().size(),
-                                runtime.getKey(),
-                                missing.get(runtime.getValue().get(0))))
+                .map(runtime -> describeMissing(runtime.getKey(), runtime.getValue()))
                 .sorted()
                 .collect(joining());
+    }
+
+    private String describeMissing(String runtime, List<String> drivers) {
+        String absent = missing.get(drivers.get(0));
+        long others =
+                usable.stream().filter(name -> runtimeOf(name).equals(runtime)).count();
+        return others == 0
+                ? "Leaving out %d driver(s) for %s: cannot load %s%n".formatted(drivers.size(), runtime, absent)
+                : "Using %d of the %d drivers for %s: the others' test fixtures need %s, which cannot be loaded%n"
+                        .formatted(others, others + drivers.size(), runtime, absent);
     }
 
     Driver create(String className) {

@@ -6,9 +6,7 @@ import static dev.lease.tck.Capability.COLD_START;
 import static dev.lease.tck.Capability.NATIVE_CANCEL;
 import static dev.lease.tck.Trial.BUDGET;
 
-import dev.lease.CancellableLease;
 import dev.lease.Lease;
-import dev.lease.Reason;
 import dev.lease.Registration;
 import dev.lease.tck.Driver.Shape;
 import java.time.Duration;
@@ -229,17 +227,8 @@ final class Approach {
         stopped.set(true);
     }
 
-    /** The lease that the bridge was given ends by itself if it has no deadline, and otherwise with an ancestor. */
     private void endLease() {
-        Reason reason = scene.stop().reason;
-        if (reason == null) {
-            trial.advance(timeLeft());
-        } else {
-            trial.timeline.add("the test ends the caller's lease as " + reason);
-            CancellableLease origin =
-                    scene.terms().caller() == Terms.Caller.TIMED ? trial.caller : (CancellableLease) lease;
-            origin.cancel(reason, reason == Reason.CLOSED ? null : new IllegalStateException("the cause"));
-        }
+        scene.stop().endLease(trial, scene.terms(), lease);
     }
 
     private Duration timeLeft() {

@@ -32,6 +32,23 @@ final class CallStack {
         return false;
     }
 
+    /** Whether the work's own signal is further up this stack, with no future in between. */
+    static boolean comesStraightFromTheWork() {
+        return WALKER.walk(frames -> frames.<Class<?>>map(StackFrame::getDeclaringClass)
+                .takeWhile(type -> !isFuture(type.getName()))
+                .anyMatch(type -> type == Work.class || type == Emitter.class));
+    }
+
+    /** Whether an exception may have been made by a future, as the wrapper that {@code get} throws is. */
+    static boolean mayComeFromAFuture(Throwable error) {
+        StackTraceElement[] trace = error.getStackTrace();
+        return trace.length == 0 || isFuture(trace[0].getClassName());
+    }
+
+    private static boolean isFuture(String className) {
+        return className.contains("Future") || className.contains("Promise");
+    }
+
     static @Nullable Class<?> callerOf(Class<?> callee) {
         return WALKER.walk(frames -> frames.<Class<?>>map(StackFrame::getDeclaringClass)
                         .filter(type -> type != CallStack.class && type != callee && !type.isHidden())

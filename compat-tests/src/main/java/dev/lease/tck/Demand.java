@@ -14,6 +14,10 @@ import java.util.stream.IntStream;
  */
 record Demand(List<Long> requests, When when) implements Scene {
     private static final int PLENTY = 8;
+
+    /** The most items that are sent to find out whether an adapter that passed on part of a request asks again. */
+    private static final int LARGEST_BATCH = 10_000;
+
     private static final long MAX = Long.MAX_VALUE;
 
     enum When {
@@ -56,8 +60,7 @@ record Demand(List<Long> requests, When when) implements Scene {
     @Override
     public void play(Stage stage) {
         Run run = ask(stage);
-        List<String> items =
-                IntStream.range(0, PLENTY).mapToObj(item -> "item " + item).toList();
+        List<String> items = items(PLENTY);
         int wanted = (int) Math.min(
                 PLENTY,
                 1
@@ -81,12 +84,29 @@ record Demand(List<Long> requests, When when) implements Scene {
                     "a bounded request",
                     wanted == PLENTY || run.work().emitter.requested() < Integer.MAX_VALUE);
         }
+        List<String> all = wanted == PLENTY && stage.driver.has(SAME_PROCESS) ? outrunTheBatch(stage, run) : items;
         run.receiver.request(PLENTY);
         stage.eventually(
-                claim(), "the rest of the items", () -> run.receiver.values().equals(items));
+                claim(), "the rest of the items", () -> run.receiver.values().equals(all));
         // A run that was left standing would keep a thread or a connection from the scenes that follow.
         run.work().succeed(null);
         run.awaitTerminal();
+    }
+
+    /** Offers a consumer with huge demand one item more than the source was asked for. Returns all the items. */
+    private List<String> outrunTheBatch(Stage stage, Run run) {
+        long asked = run.work().emitter.requested();
+        List<String> items = items(asked < LARGEST_BATCH ? Math.max(PLENTY, (int) asked + 1) : PLENTY);
+        items.stream().skip(PLENTY).forEach(run.work().emitter::emit);
+        stage.eventually(
+                claim(),
+                "more than the " + asked + " item(s) that the source was first asked for",
+                () -> run.receiver.values().size() >= items.size());
+        return items;
+    }
+
+    private static List<String> items(int count) {
+        return IntStream.range(0, count).mapToObj(item -> "item " + item).toList();
     }
 
     private Run ask(Stage stage) {

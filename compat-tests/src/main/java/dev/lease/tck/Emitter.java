@@ -11,13 +11,17 @@ import org.jspecify.annotations.Nullable;
 final class Emitter implements Flow.Subscription {
     /*
      * Signals queue under this object's lock. The thread that finds `draining` false sends them, outside the lock,
-     * until the next is an item for which there is no demand. The subscriber is set once onSubscribe has returned.
+     * until the next is an item for which there is no demand. The subscriber is set once onSubscribe has returned,
+     * unless the source is eager.
      */
 
     private record Signal(boolean needsDemand, Consumer<Flow.Subscriber<? super String>> send) {}
 
     /** Whether it was asked for zero items or fewer, as it is when a sum or a cast overflows. */
     volatile boolean sawBadRequest;
+
+    /** Whether it emits from inside a request that is made in onSubscribe, as a source over a range does. */
+    volatile boolean eager;
 
     private final Timeline timeline;
     private final Runnable onCancel;
@@ -35,6 +39,9 @@ final class Emitter implements Flow.Subscription {
     }
 
     void connect(Flow.Subscriber<? super String> connected) {
+        synchronized (this) {
+            subscriber = eager ? connected : null;
+        }
         connected.onSubscribe(this);
         synchronized (this) {
             subscriber = connected;

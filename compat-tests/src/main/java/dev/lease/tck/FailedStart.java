@@ -23,6 +23,11 @@ record FailedStart(Cause cause, Terms terms) implements Scene {
         Cause(String words) {
             this.words = words;
         }
+
+        @Override
+        public String toString() {
+            return words;
+        }
     }
 
     @Override
@@ -42,6 +47,7 @@ record FailedStart(Cause cause, Terms terms) implements Scene {
         StandingRules rules = new StandingRules(stage, run);
         rules.leavesNothing();
         stage.afterwards(() -> {
+            run.receiver.error().ifPresent(rules::failureIsNotReported);
             rules.sparesCaller(lease);
             rules.signalsOnThePromisedThread();
             rules.atRest();
@@ -105,7 +111,8 @@ record FailedStart(Cause cause, Terms terms) implements Scene {
                         .isPresent());
     }
 
-    private static Optional<Throwable> start(Run run) {
+    /** Returns what the start threw. */
+    static Optional<Throwable> start(Run run) {
         try {
             run.start();
             return Optional.empty();
@@ -116,6 +123,6 @@ record FailedStart(Cause cause, Terms terms) implements Scene {
 
     @Override
     public String toString() {
-        return cause.words + ", " + terms;
+        return cause + ", " + terms;
     }
 }

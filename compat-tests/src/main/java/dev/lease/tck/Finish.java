@@ -11,6 +11,7 @@ import dev.lease.Reason;
 import dev.lease.tck.Driver.Shape;
 import java.util.List;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
@@ -53,6 +54,9 @@ record Finish(Outcome outcome, When when, Terms terms) implements Scene {
         if (outcome == Outcome.ERROR) {
             run.probe.onWorkFunction(own -> adapterCallsTheWork.set(true));
         }
+        CompletableFuture<Boolean> passedNoFuture = new CompletableFuture<>();
+        run.receiver.afterTerminal =
+                () -> passedNoFuture.complete(outcome.isWrapper() && CallStack.comesStraightFromTheWork());
         finish(stage, run);
         if (outcome == Outcome.EMPTY && !stage.driver.carriesEmpty()) {
             awaitUndeclaredEmpty(stage, run);
@@ -61,7 +65,11 @@ record Finish(Outcome outcome, When when, Terms terms) implements Scene {
                 abandonIfTheDriverLostTheError(stage, run, adapterCallsTheWork.get());
             }
             stage.eventually(claim(), "a terminal signal", run.receiver::isDone);
-            judgeOutcome(stage, run);
+            if (outcome.isWrapper()) {
+                judgeWrapper(stage, run, passedNoFuture.join());
+            } else {
+                judgeOutcome(stage, run);
+            }
         }
         StandingRules rules = new StandingRules(stage, run);
         rules.workSees(terms);
@@ -80,9 +88,8 @@ record Finish(Outcome outcome, When when, Terms terms) implements Scene {
         }
         stage.afterwards(() -> {
             Throwable failure = run.work().failureSent;
-            if (failure != null && outcome != Outcome.ERROR) {
-                stage.expect(
-                        Claim.FAILURE_NOT_REPORTED, "the failure to reach no hook", !trial.strays.include(failure));
+            if (failure != null) {
+                rules.failureIsNotReported(failure);
             }
             rules.signalsOnThePromisedThread();
             rules.atRest();
@@ -132,6 +139,19 @@ record Finish(Outcome outcome, When when, Terms terms) implements Scene {
                     claim(),
                     "an error that is not an ending",
                     run.receiver.error().isPresent() && run.ending().isEmpty());
+        }
+    }
+
+    /** A future may take the wrapper for its own, so it must survive only where the kit can see that there is none. */
+    private void judgeWrapper(Stage stage, Run run, boolean passedNoFuture) {
+        Throwable sent = run.work().failureSent;
+        if (passedNoFuture && run.receiver.isSubscriber()) {
+            stage.expect(claim(), "the exception that the work threw, and not its cause", run.receiver.wasGiven(sent));
+        } else {
+            stage.expect(
+                    claim(),
+                    "the exception that the work threw, or its cause",
+                    run.receiver.error().filter(StrayErrors::isPlanted).isPresent());
         }
     }
 

@@ -39,6 +39,9 @@ final class InterruptChecks {
                 Check.of(Rule.A12_5, "somebody else's interrupt is kept", InterruptChecks::foreignFlag)
                         .on(BLOCKING)
                         .needing(EXECUTOR),
+                Check.of(Rule.A12_5, "an interrupt that came before the task is kept", InterruptChecks::earlierFlag)
+                        .on(BLOCKING)
+                        .needing(EXECUTOR),
                 Check.of(Rule.A12_6, "the task's own fence clears only its own interrupt", InterruptChecks::innerFence)
                         .on(BLOCKING)
                         .needing(INTERRUPT)
@@ -84,6 +87,19 @@ final class InterruptChecks {
             cutOff.work().succeed("late");
             leaves(trial, cutOff, Aftermath.FLAG_LEFT_SET);
         }
+    }
+
+    /** An adapter may answer the interrupt with a failure, in place of running the task. */
+    private static void earlierFlag(Trial trial) {
+        Run run = trial.prepare(trial.caller);
+        ProbeExecutor executor = run.probe.executor;
+        executor.startsInterrupted = true;
+        run.probe.onBegin(work -> work.succeed("value"));
+        run.start().awaitTerminal();
+        trial.given("the executor's tasks to return", executor::isIdle);
+        trial.expect(
+                "the thread's interrupt flag to be set after the task, or the run to fail",
+                executor.aftermaths.containsValue(Aftermath.FLAG_LEFT_SET) || !run.receiver.hasSucceeded());
     }
 
     private static void innerFence(Trial trial) {

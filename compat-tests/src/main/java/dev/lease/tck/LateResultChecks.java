@@ -4,6 +4,7 @@ import static dev.lease.tck.Capability.DISCARD;
 import static dev.lease.tck.Capability.VALUE;
 
 import dev.lease.LeaseEndedException;
+import dev.lease.Registration;
 import dev.lease.spi.Binding;
 import dev.lease.spi.Suppressions;
 import dev.lease.tck.Driver.Shape;
@@ -36,6 +37,10 @@ final class LateResultChecks {
                                 Rule.A15_11,
                                 "the hook gets the late value of a binding that the work started",
                                 LateResultChecks::nested)
+                        .on(Shape.RESULT, Shape.STREAM)
+                        .needing(DISCARD)
+                        .onRequest(),
+                Check.of(Rule.A15_11, "a binding with no hook passes its late value on", LateResultChecks::hookless)
                         .on(Shape.RESULT, Shape.STREAM)
                         .needing(DISCARD)
                         .onRequest());
@@ -91,6 +96,39 @@ final class LateResultChecks {
         run.awaitTerminal();
         inner.join().passOnLateValue("late");
         trial.eventually("the hook to get the value once", () -> run.probe.discarded.equals(List.of("late")));
+    }
+
+    /** Only a runtime's own operators can bind without a hook. The kit's go through the driver, which sets one. */
+    private static void hookless(Trial trial) {
+        trial.driver
+                .operators()
+                .filter(operators -> !(operators instanceof KitOperators))
+                .ifPresentOrElse(
+                        operators -> hookless(trial, operators),
+                        () -> trial.skip("if the bridge can run without a hook, override operators() in the driver"));
+    }
+
+    /** The value comes before the cancel, so that no operator of the driver's has a reason to drop it. */
+    private static <S> void hookless(Trial trial, Operators<S> operators) {
+        Probe probe = trial.probe();
+        Binding outer = Binding.observing(trial.caller, ended -> {});
+        outer.onLateValue(value -> probe.discard(value.toString()));
+        outer.start();
+        Run run = trial.run(
+                trial.driver, operators.launch(operators.bind(trial.caller, own -> operators.work(own, probe))), probe);
+        try (Registration nesting = outer.enclose()) {
+            run.begin();
+        }
+        if (run.work().thread != Thread.currentThread()) {
+            trial.skip("the subscription crosses threads");
+            return;
+        }
+        outer.onStop(() -> {
+            run.work().succeed("late");
+            run.cancel();
+        });
+        trial.cancelCaller();
+        isHandledOnce(trial, run);
     }
 
     private static void isHandledOnce(Trial trial, Run run) {

@@ -59,7 +59,7 @@ public interface Launch {
             try {
                 value = call.call();
             } catch (Throwable error) {
-                receiver.onError(error);
+                receiver.onThrown(error);
                 return;
             }
             receiver.onOutcome(value, null);

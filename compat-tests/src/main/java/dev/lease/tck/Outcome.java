@@ -7,6 +7,7 @@ import java.io.UncheckedIOException;
 import java.nio.channels.ClosedByInterruptException;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 
 /** What the work comes to, in time or too late. */
@@ -20,7 +21,10 @@ enum Outcome {
     WRAPPED_CANCELLATION("a CancellationException in a CompletionException"),
     INTERRUPT("an InterruptedException"),
     CLOSED_CHANNEL("a closed channel"),
-    ENDING("a LeaseEndedException");
+    ENDING("a LeaseEndedException"),
+    TIMEOUT("a TimeoutException"),
+    COMPLETION_EXCEPTION("a failure in a CompletionException"),
+    EXECUTION_EXCEPTION("a failure in an ExecutionException");
 
     static final String THE_VALUE = "value";
 
@@ -33,6 +37,16 @@ enum Outcome {
     /** Whether it is a failure that no cancellation could have provoked. */
     boolean isUnrelatedFailure() {
         return this == FAILURE || this == CHECKED || this == ERROR;
+    }
+
+    /** Whether it is of a type that futures put round a failure, and take off again. */
+    boolean isWrapper() {
+        return this == COMPLETION_EXCEPTION || this == EXECUTION_EXCEPTION;
+    }
+
+    /** A late timeout may or may not be the deadline's doing, and a late wrapper may be reported with or without it. */
+    boolean isJudgedWhenLate() {
+        return this != TIMEOUT && !isWrapper();
     }
 
     /** Makes the work come to it. */
@@ -55,6 +69,9 @@ enum Outcome {
             case WRAPPED_CANCELLATION -> new CompletionException(new CancellationException("the probe's own"));
             case INTERRUPT -> new InterruptedException("the probe's own");
             case CLOSED_CHANNEL -> new UncheckedIOException(new ClosedByInterruptException());
+            case TIMEOUT -> new Planted.Timeout();
+            case COMPLETION_EXCEPTION -> new CompletionException(new ProbeFailure());
+            case EXECUTION_EXCEPTION -> new ExecutionException(new ProbeFailure());
             case ENDING ->
                 lease.ending().orElseGet(Outcome::endingOfAnotherLease).toException();
         };

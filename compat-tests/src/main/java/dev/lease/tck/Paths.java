@@ -27,6 +27,8 @@ final class Paths {
     private static final List<Stop> MAIN_STOPS =
             List.of(Stop.CANCELLED, Stop.DEADLINE, Stop.OWN_TIMEOUT, Stop.NATIVE_CANCEL);
     private static final List<Outcome> EVERY_OUTCOME = List.of(Outcome.values());
+    private static final List<Outcome> LATE_OUTCOMES =
+            EVERY_OUTCOME.stream().filter(Outcome::isJudgedWhenLate).toList();
     private static final List<Outcome> MAIN_OUTCOMES = List.of(Outcome.VALUE, Outcome.FAILURE, Outcome.ENDING);
     private static final List<Timeout> OVERLOADS = List.of(Timeout.NONE, Timeout.SHORTER);
 
@@ -70,7 +72,19 @@ final class Paths {
                 FailedStart row = new FailedStart(cause, fitted(new Terms(Caller.TIMED, timeout)));
                 if (row.claim().binds(driver)) {
                     rows.add(row);
+                    addLateFailuresToStart(cause, timeout);
                 }
+            }
+        }
+    }
+
+    private void addLateFailuresToStart(FailedStart.Cause cause, Timeout timeout) {
+        List<Stop> stops = timeout == Timeout.NONE
+                ? List.of(Stop.CANCELLED, Stop.CLOSED, Stop.DEADLINE)
+                : List.of(Stop.OWN_TIMEOUT);
+        for (Stop stop : stops) {
+            if (canBeStopped(stop)) {
+                rows.add(new LateFailedStart(cause, stop, new Terms(Caller.TIMED, timeout)));
             }
         }
     }
@@ -93,7 +107,7 @@ final class Paths {
             turn++;
         }
         for (Stop stop : MAIN_STOPS) {
-            EVERY_OUTCOME.forEach(late -> stop(stop, Moment.MID_RUN, late, nextTerms()));
+            LATE_OUTCOMES.forEach(late -> stop(stop, Moment.MID_RUN, late, nextTerms()));
             turn++;
         }
         for (Timeout spent : List.of(Timeout.ZERO, Timeout.NEGATIVE)) {

@@ -29,11 +29,14 @@ final class ProbeExecutor implements Executor {
     /** What {@link #execute} throws, if anything. */
     volatile @Nullable RuntimeException refusal;
 
-    /** The class that handed over a task while tasks were held or refused. */
+    /** The class that last handed over a task. */
     volatile @Nullable Class<?> submitter;
 
     /** Runs inside {@link #execute}, before the task is queued. */
     volatile Runnable onSubmit = () -> {};
+
+    /** Whether a thread has its interrupt flag set as it takes up a task. */
+    volatile boolean startsInterrupted;
 
     volatile boolean sawLeaseLeftCurrent;
 
@@ -44,9 +47,7 @@ final class ProbeExecutor implements Executor {
     public void execute(Runnable task) {
         requireNonNull(task, "task");
         RuntimeException refusing = refusal;
-        if (refusing != null || !released.isDone()) {
-            submitter = CallStack.callerOf(ProbeExecutor.class);
-        }
+        submitter = CallStack.callerOf(ProbeExecutor.class);
         if (refusing != null) {
             throw refusing;
         }
@@ -54,6 +55,9 @@ final class ProbeExecutor implements Executor {
         submitted.incrementAndGet();
         Daemons.start("worker", () -> {
             released.join();
+            if (startsInterrupted) {
+                Thread.currentThread().interrupt();
+            }
             try {
                 task.run();
             } finally {

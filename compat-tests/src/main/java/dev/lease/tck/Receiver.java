@@ -2,6 +2,7 @@ package dev.lease.tck;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lease.LeaseEndedException;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
@@ -37,6 +38,7 @@ public final class Receiver implements Flow.Subscriber<String> {
     volatile boolean sawWrongThread;
     volatile boolean sawSignalOutOfOrder;
     volatile boolean sawOverlap;
+    volatile boolean endingWasThrownWrapped;
     volatile boolean sawSignalAfterTerminal;
 
     private final Timeline timeline;
@@ -45,7 +47,8 @@ public final class Receiver implements Flow.Subscriber<String> {
     private final AtomicReference<@Nullable Thread> signalling = new AtomicReference<>();
     private final CompletableFuture<Flow.Subscription> subscription = new CompletableFuture<>();
     private volatile @Nullable Runnable cancellation;
-    private volatile boolean sawWrapper;
+    private volatile @Nullable Throwable wrapper;
+    private volatile @Nullable Throwable outcomeError;
 
     Receiver(Timeline timeline) {
         this.timeline = timeline;
@@ -85,6 +88,7 @@ public final class Receiver implements Flow.Subscriber<String> {
      */
     public void onOutcome(@Nullable String value, @Nullable Throwable error) {
         if (error != null) {
+            outcomeError = error;
             fail(unwrap(error));
         } else if (value != null) {
             onValue(value);
@@ -111,7 +115,7 @@ public final class Receiver implements Flow.Subscriber<String> {
     public void onError(Throwable error) {
         Throwable bare = unwrap(requireNonNull(error, "error"));
         if (bare != error && !isDone()) {
-            sawWrapper = true;
+            wrapper = error;
         }
         fail(bare);
     }
@@ -119,6 +123,14 @@ public final class Receiver implements Flow.Subscriber<String> {
     @Override
     public void onComplete() {
         signal("completion", null, new Terminal(null));
+    }
+
+    /** Takes what a blocking call threw. It may need a wrapper for a checked failure, but not for an ending. */
+    void onThrown(Throwable error) {
+        Throwable bare = unwrap(error);
+        endingWasThrownWrapped =
+                bare != error && bare instanceof LeaseEndedException && !CallStack.mayComeFromAFuture(error);
+        onError(error);
     }
 
     void request(long count) {
@@ -141,7 +153,12 @@ public final class Receiver implements Flow.Subscriber<String> {
 
     /** Whether a subscriber, which has no reason to expect one, got its failure in a future's wrapper. */
     boolean gotNeedlessWrapper() {
-        return sawWrapper && isSubscriber();
+        return wrapper != null && isSubscriber();
+    }
+
+    /** Whether it was given this very wrapper, before it took the failure out. */
+    boolean wasGiven(@Nullable Throwable sent) {
+        return sent != null && (sent == wrapper || sent == outcomeError);
     }
 
     List<String> values() {
@@ -172,7 +189,7 @@ public final class Receiver implements Flow.Subscriber<String> {
                 + terminals.stream()
                         .map(terminal -> terminal.error() == null ? "success" : terminal.error())
                         .toList()
-                + (gotNeedlessWrapper() ? ", the first in a future's wrapper" : "")
+                + (gotNeedlessWrapper() || endingWasThrownWrapped ? ", the first in a future's wrapper" : "")
                 + (sawSignalOutOfOrder ? ", not all after one subscription" : "")
                 + (sawOverlap ? ", some at the same time" : "")
                 + (sawWrongThread ? ", some on the wrong thread" : "")

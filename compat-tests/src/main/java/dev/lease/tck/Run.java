@@ -137,9 +137,9 @@ final class Run {
 
     /** The ending that the consumer failed with. A wire's client may have to wrap it in its own type of error. */
     Optional<Ending> ending() {
+        boolean wrapped = receiver.gotNeedlessWrapper() || receiver.endingWasThrownWrapped;
         return receiver.error()
-                .filter(error -> (error instanceof LeaseEndedException && !receiver.gotNeedlessWrapper())
-                        || !driver.has(SAME_PROCESS))
+                .filter(error -> (error instanceof LeaseEndedException && !wrapped) || !driver.has(SAME_PROCESS))
                 .flatMap(Ending::find);
     }
 

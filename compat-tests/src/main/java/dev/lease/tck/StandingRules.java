@@ -67,6 +67,14 @@ final class StandingRules {
         }
     }
 
+    /** Of a failure that came in time. An Error may also be thrown on, up the stack that it came from. */
+    void failureIsNotReported(Throwable failure) {
+        boolean thrownOn = failure instanceof Error
+                && (trial.strays.wasUncaught(failure) || (run.hasWork() && run.work().wasThrownAt));
+        stage.expect(
+                Claim.FAILURE_NOT_REPORTED, "the failure to reach no hook", thrownOn || !trial.strays.include(failure));
+    }
+
     void sparesCaller(Lease lease) {
         stage.expect(Claim.SPARES_CALLER, "the caller's lease to stay active", lease.isActive());
     }

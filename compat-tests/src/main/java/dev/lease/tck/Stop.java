@@ -1,5 +1,7 @@
 package dev.lease.tck;
 
+import dev.lease.CancellableLease;
+import dev.lease.Lease;
 import dev.lease.Reason;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +43,17 @@ enum Stop {
 
     boolean isTimed() {
         return this == DEADLINE || this == OWN_TIMEOUT;
+    }
+
+    /** The lease that the bridge was given ends by itself if it has no deadline, and otherwise with an ancestor. */
+    void endLease(Trial trial, Terms terms, Lease lease) {
+        if (reason == null) {
+            trial.advance(terms.budget().orElse(Trial.BUDGET));
+        } else {
+            trial.timeline.add("the test ends the caller's lease as " + reason);
+            CancellableLease origin = terms.caller() == Terms.Caller.TIMED ? trial.caller : (CancellableLease) lease;
+            origin.cancel(reason, reason == Reason.CLOSED ? null : new IllegalStateException("the cause"));
+        }
     }
 
     @Override

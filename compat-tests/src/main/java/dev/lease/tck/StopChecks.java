@@ -26,9 +26,19 @@ final class StopChecks {
                 Check.of(
                                 Rule.A2_1,
                                 "an endless source that keeps the subscribing thread is stopped",
-                                StopChecks::endlessSource)
+                                trial -> endlessSource(trial, false))
                         .on(STREAM)
                         .needing(SAME_PROCESS, STOP_SIGNAL),
+                Check.of(
+                                Rule.A2_1,
+                                "an endless source that emits from inside the first request is stopped",
+                                trial -> endlessSource(trial, true))
+                        .on(STREAM)
+                        .needing(SAME_PROCESS, STOP_SIGNAL),
+                Check.of(Rule.A2_1, "a source that blocks inside subscribe is stopped", StopChecks::blockedSource)
+                        .on(RESULT)
+                        .needing(SAME_PROCESS, STOP_SIGNAL, OWNERSHIP)
+                        .onRequest(),
                 Check.of(
                                 Rule.A2_2,
                                 "an end that races with a native cancel stops the work once",
@@ -53,24 +63,42 @@ final class StopChecks {
         trial.eventually("any work to stop", () -> !run.hasWork() || run.hasStopped());
     }
 
-    private static void endlessSource(Trial trial) {
+    private static void endlessSource(Trial trial, boolean eager) {
         Run run = trial.prepare(trial.caller);
         AtomicInteger emitted = new AtomicInteger();
         AtomicBoolean gaveUp = new AtomicBoolean();
-        run.probe.onBegin(work -> work.emitter.emitWhile(() -> {
-            int count = emitted.incrementAndGet();
-            if (count == 3) {
-                trial.cancelCaller();
-            } else if (count > 3) {
-                // Each item now takes a hundredth of the time allowed, unless the cancellation comes.
-                Patience.until(trial.limits.verdict().dividedBy(100), () -> work.stops.get() > 0);
-                gaveUp.set(count > 103);
-            }
-            return work.stops.get() == 0 && !gaveUp.get();
-        }));
+        run.probe.onBegin(work -> {
+            work.emitter.eager = eager;
+            work.emitter.emitWhile(() -> {
+                int count = emitted.incrementAndGet();
+                if (count == 3) {
+                    trial.cancelCaller();
+                } else if (count > 3) {
+                    // Each item now takes a hundredth of the time allowed, unless the cancellation comes.
+                    Patience.until(trial.limits.verdict().dividedBy(100), () -> work.stops.get() > 0);
+                    gaveUp.set(count > 103);
+                }
+                return work.stops.get() == 0 && !gaveUp.get();
+            });
+        });
         run.start();
         trial.given("three items to be asked for", () -> emitted.get() >= 3);
         trial.eventually("the source to be cancelled while it emits", () -> run.hasStopped() && !gaveUp.get());
+    }
+
+    /** On request, because only the driver knows whether the adapter has the means to cancel by then. */
+    private static void blockedSource(Trial trial) {
+        Run run = trial.prepare(trial.caller);
+        AtomicBoolean released = new AtomicBoolean();
+        run.probe.onBegin(work -> work.whileSubscribing = () -> Patience.until(trial.limits.hang(), released::get));
+        try {
+            trial.inBackground(run::start);
+            run.awaitWork();
+            trial.inBackground(trial::cancelCaller);
+            trial.eventually("the source to be cancelled while it blocks", run::hasStopped);
+        } finally {
+            released.set(true);
+        }
     }
 
     private static void stoppedOnce(Trial trial) {

@@ -15,6 +15,7 @@ final class StrayErrors implements AutoCloseable {
     private static final int MAX_DEPTH = 16;
 
     final List<Throwable> errors = new CopyOnWriteArrayList<>();
+    private final List<Throwable> uncaughtErrors = new CopyOnWriteArrayList<>();
     private final Deque<Runnable> restorers = new ArrayDeque<>();
 
     /** Where an error is noted as it comes. */
@@ -32,7 +33,10 @@ final class StrayErrors implements AutoCloseable {
         Consumer<? super Throwable> handler = LeaseErrors.setHandler(sink);
         restorers.push(() -> LeaseErrors.setHandler(handler));
         Thread.UncaughtExceptionHandler uncaught = Thread.getDefaultUncaughtExceptionHandler();
-        Thread.setDefaultUncaughtExceptionHandler((thread, error) -> sink.accept(error));
+        Thread.setDefaultUncaughtExceptionHandler((thread, error) -> {
+            uncaughtErrors.add(error);
+            sink.accept(error);
+        });
         restorers.push(() -> Thread.setDefaultUncaughtExceptionHandler(uncaught));
     }
 
@@ -48,6 +52,10 @@ final class StrayErrors implements AutoCloseable {
 
     boolean include(Throwable wanted) {
         return errors.stream().anyMatch(error -> carries(error, wanted));
+    }
+
+    boolean wasUncaught(Throwable wanted) {
+        return uncaughtErrors.stream().anyMatch(error -> carries(error, wanted));
     }
 
     private static boolean carries(Throwable error, Predicate<Throwable> wanted) {

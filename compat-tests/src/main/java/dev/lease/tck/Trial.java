@@ -76,6 +76,7 @@ final class Trial {
                     trial.translating(() -> body.accept(trial));
                 } finally {
                     trial.cleanUp();
+                    trial.awaitTasks();
                 }
             });
             return Optional.ofNullable(trial.skipped);
@@ -262,6 +263,12 @@ final class Trial {
                 + "\nTimeline:\n" + timeline
                 + (waited ? "Threads:\n" + ThreadDump.take() : "");
         return new Violation(message, reachedRule, thrown);
+    }
+
+    /** A task that lost a race reports its failure as it returns, which should be before the hooks are put back. */
+    private void awaitTasks() {
+        Patience.until(
+                limits.quiet().multipliedBy(10), () -> probes.stream().allMatch(probe -> probe.executor.isIdle()));
     }
 
     private void translating(Runnable step) {

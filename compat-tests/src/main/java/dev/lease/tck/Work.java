@@ -50,6 +50,12 @@ public final class Work {
     /** Whether a publisher leaves its subscriber without a subscription until {@link #answerSubscriber}. */
     volatile boolean slowToAnswer;
 
+    /** Runs once the outcome has somewhere to go, on the thread that is still subscribing. */
+    volatile Runnable whileSubscribing = () -> {};
+
+    /** Whether the adapter threw something back at one of the work's signals. */
+    volatile boolean wasThrownAt;
+
     private final Timeline timeline;
     private final CompletableFuture<Decision> outcome = new CompletableFuture<>();
     private final CompletableFuture<Boolean> stopped = new CompletableFuture<>();
@@ -82,6 +88,7 @@ public final class Work {
             }
         });
         connected = true;
+        whileSubscribing.run();
     }
 
     /** Reports the work's native cancellation: it was disposed, aborted, undeployed or stopped. */
@@ -127,7 +134,7 @@ public final class Work {
                     }
                 } else if (abandoned || (!stubborn && !lease.isActive())) {
                     lease.ensureActive();
-                    throw new ProbeFailure();
+                    throw new Planted.Dismissal();
                 } else {
                     LockSupport.park(this);
                 }
@@ -192,6 +199,7 @@ public final class Work {
             }
         });
         connected = true;
+        whileSubscribing.run();
     }
 
     @SuppressWarnings("NullAway") // null stands for an empty result, which a driver only passes on
@@ -202,11 +210,12 @@ public final class Work {
         return success.value();
     }
 
-    private static <T> void when(CompletableFuture<T> event, Consumer<T> action) {
+    private <T> void when(CompletableFuture<T> event, Consumer<T> action) {
         var unused = event.thenAccept(value -> {
             try {
                 action.accept(value);
             } catch (Throwable error) {
+                wasThrownAt = true;
                 LeaseErrors.report(error);
             }
         });

@@ -70,6 +70,8 @@ final class FaultyDemand {
     private void passOn(long count) {
         if (fault == REQUESTS_EVERYTHING) {
             source.join().request(Long.MAX_VALUE);
+        } else if (fault == Fault.CAPS_A_LARGE_REQUEST) {
+            source.join().request(Math.min(count, 1024));
         } else {
             source.join().request(fault == CASTS_DEMAND_TO_AN_INT && count != Long.MAX_VALUE ? (int) count : count);
         }

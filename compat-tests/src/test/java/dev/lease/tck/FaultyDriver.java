@@ -30,7 +30,8 @@ final class FaultyDriver extends Driver {
 
     /** Empty if no bridge of this shape could have the fault. */
     static Optional<Driver> broken(Shape shape, Fault fault) {
-        if (FaultyWait.RULES.contains(fault.rule)) {
+        if (FaultyWait.RULES.contains(fault.rule)
+                || (fault == Fault.THROWS_THE_ENDING_IN_A_WRAPPER && shape == Shape.RESULT)) {
             return Optional.of(new FaultyWait(shape, fault));
         }
         return create(fault + " " + shape, shape, fault, fault.lacking);

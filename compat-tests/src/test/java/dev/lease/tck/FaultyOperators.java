@@ -26,6 +26,7 @@ final class FaultyOperators implements StreamOperators<FaultyOperators.Source> {
             ALWAYS_WAITS_FOR_A_CANCEL,
             NEVER_WAITS_FOR_A_CANCEL,
             WAITS_FOR_A_CANCEL_WITHOUT_LIMIT,
+            Fault.DROPS_A_LATE_RESULT_FOR_WANT_OF_A_HOOK,
             DROPS_A_LATE_VALUE_FOR_WANT_OF_A_HOOK);
 
     interface Source {
@@ -118,7 +119,8 @@ final class FaultyOperators implements StreamOperators<FaultyOperators.Source> {
     private void pass(String item, Binding binding, Sink sink) {
         if (binding.isOpen()) {
             sink.item().accept(item);
-        } else if (fault != DROPS_A_LATE_VALUE_FOR_WANT_OF_A_HOOK) {
+        } else if (fault != DROPS_A_LATE_VALUE_FOR_WANT_OF_A_HOOK
+                && fault != Fault.DROPS_A_LATE_RESULT_FOR_WANT_OF_A_HOOK) {
             binding.passOnLateValue(item);
         }
     }

@@ -68,6 +68,7 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
     private final CompletableFuture<Runnable> stop = new CompletableFuture<>();
     private final CompletableFuture<Boolean> over = new CompletableFuture<>();
     private volatile boolean subscribing;
+    private volatile boolean subscribed;
 
     FaultyRun(Driver driver, FaultyAssembly assembly, Receiver receiver, Reason cancelReason) {
         this.driver = driver;
@@ -123,6 +124,11 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
         over.complete(true);
     }
 
+    void failWhoeverWon(Throwable error) {
+        binding.finish();
+        receiver.onError(error);
+    }
+
     void endParent() {
         ((CancellableLease) assembly.parent).cancel();
     }
@@ -134,7 +140,13 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
         } else if (fault == PASSES_THE_SOURCES_SUBSCRIPTION_ON_TOO) {
             receiver.onCancellable(this::cancel);
         }
+        if (fault == Fault.ATTACHES_THE_CANCELLATION_AFTER_THE_FIRST_REQUEST) {
+            demand.connect(subscription);
+            stopWith(subscription::cancel);
+            return;
+        }
         if (fault != ATTACHES_THE_CANCELLATION_AFTER_SUBSCRIBING
+                && !(fault == Fault.MISSES_A_RESULTS_LATE_SUBSCRIPTION && subscribed)
                 && (fault != FORGETS_A_STOP_THAT_PRECEDES_THE_SUBSCRIPTION || binding.isOpen())) {
             stopWith(subscription::cancel);
         }
@@ -255,6 +267,14 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
             if (fault == ATTACHES_THE_CANCELLATION_AFTER_SUBSCRIBING) {
                 demand.whenConnected(subscription -> stopWith(subscription::cancel));
             }
+        } else if (fault == Fault.MISSES_A_RESULTS_LATE_SUBSCRIPTION) {
+            demand.request(1);
+            probe.publisher(lease).subscribe(this);
+            subscribed = true;
+        } else if (fault == Fault.ATTACHES_A_RESULTS_CANCELLATION_AFTER_SUBSCRIBING) {
+            Work work = probe.begin(lease);
+            work.reportTo(signals::onValue, signals::onError);
+            stopWith(work::stop);
         } else {
             Work work = probe.begin(lease);
             stopWith(work::stop);
@@ -265,6 +285,8 @@ final class FaultyRun implements Flow.Subscriber<String>, Flow.Subscription {
     private void functionThrew(Throwable thrown) {
         if (fault == LEAVES_THE_CHILD_OPEN_WHEN_THE_FUNCTION_THROWS) {
             receiver.onError(thrown);
+        } else if (fault == Fault.FORWARDS_WHAT_THE_FUNCTION_THROWS_AFTER_THE_ENDING) {
+            failWhoeverWon(thrown);
         } else if (fault != SWALLOWS_WHAT_THE_FUNCTION_THROWS) {
             signals.onError(fault == WRAPS_WHAT_THE_FUNCTION_THROWS ? new IllegalStateException(thrown) : thrown);
         }

@@ -57,6 +57,8 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
 
 /** What a {@link FaultyRun} makes of the work's signals and of the ending. */
@@ -136,7 +138,9 @@ final class FaultySignals {
         } else if (run.binding.finish() || fault == FORWARDS_A_LATE_OUTCOME) {
             closeChildByHand();
             terminate(() -> receiver.onError(asDelivered(error)));
-            if (fault == REPORTS_A_DELIVERED_FAILURE) {
+            if (fault == REPORTS_A_DELIVERED_FAILURE
+                    || (fault == Fault.REPORTS_A_DELIVERED_ERROR && error instanceof Error)
+                    || (fault == Fault.REPORTS_A_DELIVERED_REFUSAL && error instanceof RejectedExecutionException)) {
                 LeaseErrors.report(error);
             }
         } else if (reportsLate(error)) {
@@ -196,6 +200,11 @@ final class FaultySignals {
         boolean checked = error instanceof Exception && !(error instanceof RuntimeException);
         if (fault == WRAPS_A_FAILURE || (fault == WRAPS_A_CHECKED_FAILURE && checked)) {
             return new RuntimeException(error);
+        } else if ((fault == Fault.UNWRAPS_A_COMPLETION_EXCEPTION && error instanceof CompletionException)
+                || (fault == Fault.UNWRAPS_AN_EXECUTION_EXCEPTION && error instanceof ExecutionException)) {
+            return error.getCause();
+        } else if (fault == Fault.TRANSLATES_A_TIMEOUT_EXCEPTION && error instanceof TimeoutException) {
+            return new IllegalStateException("timed out");
         }
         return fault == WRAPS_A_FAILURE_AS_A_FUTURE_WOULD ? new CompletionException(error) : error;
     }

@@ -48,6 +48,8 @@ final class FaultyTask {
         } catch (RejectedExecutionException refusal) {
             if (fault == STAYS_BOUND_AFTER_A_REFUSAL) {
                 throw refusal;
+            } else if (fault == Fault.FORWARDS_A_REFUSAL_AFTER_THE_ENDING) {
+                run.failWhoeverWon(refusal);
             } else if (fault != SWALLOWS_A_REFUSAL) {
                 run.signals.onError(refusal);
             }
@@ -62,6 +64,9 @@ final class FaultyTask {
     }
 
     private void runTask() {
+        if (fault == Fault.CLEARS_ANY_INTERRUPT_BEFORE_THE_TASK) {
+            Thread.interrupted();
+        }
         if (!leavesTheQueue()) {
             return;
         }

@@ -1,6 +1,7 @@
 package dev.lease.tck;
 
 import dev.lease.Lease;
+import dev.lease.LeaseEndedException;
 import java.util.EnumSet;
 import java.util.Optional;
 import java.util.Set;
@@ -47,6 +48,10 @@ final class FaultyWait extends Driver {
                 () -> consumer.onNext(outcome.values().get(outcome.values().size() - 1));
         outcome.afterTerminal = done::countDown;
         await(done, work.start(outcome));
+        if (outcome.error().orElse(null) instanceof LeaseEndedException ended
+                && fault != Fault.THROWS_THE_ENDING_IN_A_WRAPPER) {
+            throw ended;
+        }
         if (outcome.error().isPresent()) {
             throw new ExecutionException(outcome.error().get());
         }

@@ -194,7 +194,7 @@ class TckTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"A2.1", "A12.6", "A10_7", ""})
+    @ValueSource(strings = {"A3.1", "A12.6", "A10_7", ""})
     void askingForARuleThatIsNotOnOfferNamesThoseThatAre(String rule) {
         Bare driver = new Bare("bare", Shape.RESULT, null);
 

@@ -15,7 +15,7 @@ final class AwaitDriver extends ReactorDriver {
         super("await", Shape.RESULT);
         lacks("await takes no timeout", Capability.TIMEOUT);
         lacks("a child that closed with the value would end shared work", Capability.CHILD_LEASE);
-        alsoKeeps("A5.6", "A10.7", "A15.11");
+        alsoKeeps("A2.1", "A5.6", "A10.7", "A15.11");
     }
 
     @Override

@@ -12,7 +12,7 @@ final class BindMonoDriver extends ReactorDriver {
     BindMonoDriver() {
         super("bind Mono", Shape.RESULT);
         lacks("bind follows the caller's own lease", Capability.CHILD_LEASE, Capability.TIMEOUT);
-        alsoKeeps("A15.11");
+        alsoKeeps("A2.1", "A15.11");
     }
 
     @Override

@@ -11,7 +11,7 @@ import reactor.core.publisher.Mono;
 final class DeferMonoDriver extends ReactorDriver {
     DeferMonoDriver() {
         super("deferMono", Shape.RESULT);
-        alsoKeeps("A15.11");
+        alsoKeeps("A2.1", "A15.11");
     }
 
     @Override

@@ -225,7 +225,7 @@ final class RxDrivers {
     static final class RxDeferSingle extends RxDriver {
         RxDeferSingle() {
             super("RxJava deferSingle", Shape.RESULT);
-            alsoKeeps("A6.6", "A15.11");
+            alsoKeeps("A2.1", "A6.6", "A15.11");
         }
 
         @Override
@@ -248,7 +248,7 @@ final class RxDrivers {
         RxDeferMaybe() {
             super("RxJava deferMaybe", Shape.RESULT);
             allowsEmptyResults();
-            alsoKeeps("A6.6", "A15.11");
+            alsoKeeps("A2.1", "A6.6", "A15.11");
         }
 
         @Override
@@ -310,7 +310,7 @@ final class RxDrivers {
         RxAwait() {
             super("RxJava await", Shape.RESULT);
             lacks(NO_CHILD, CHILD_LEASE, TIMEOUT);
-            alsoKeeps("A5.6", "A10.7", "A15.11");
+            alsoKeeps("A2.1", "A5.6", "A10.7", "A15.11");
         }
 
         @Override
