@@ -125,7 +125,8 @@ public final class LeaseLimiter {
      * is given, or one that its executor rejects. So close the permit from this future, and not in a stage of the work.
      *
      * <p>If it has to wait, the future is completed by the thread that closes a permit or ends the lease, so dependents
-     * must not block: for blocking work, call {@link #acquire} in the task. A permit's dependents see the {@link Lease#current()} of this call's thread.
+     * must not block: for blocking work, call {@link #acquire} in the task. A permit's dependents see the {@link
+     * Lease#current()} of this call's thread.
      *
      * @param lease the lease of the work that needs the permit
      * @return the permit, which the caller must close
