@@ -33,8 +33,15 @@ final class EndingChecks {
 
     private static void failureRace(Trial trial) {
         Run run = trial.beginStubborn();
-        trial.race(() -> run.work().fail(new ProbeFailure()), trial::cancelCaller);
+        ProbeFailure failure = new ProbeFailure();
+        trial.race(() -> run.work().fail(failure), trial::cancelCaller);
         trial.eventually("a terminal signal", run.receiver::isDone);
+        if (trial.driver.shape() == Driver.Shape.BLOCKING
+                && trial.driver.has(Capability.LATE_ERRORS)
+                && run.ending().isPresent()) {
+            // The task may be on the adapter's own thread, and must report while the hooks are still the kit's.
+            Patience.until(trial.limits.quiet(), () -> trial.strays.include(failure));
+        }
         trial.expect("one terminal signal, and nothing after it", run.receiver.gotOneTerminalLast());
     }
 
