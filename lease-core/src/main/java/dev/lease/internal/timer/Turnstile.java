@@ -12,7 +12,8 @@ import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
  */
 public class Turnstile {
     private static final int SPINS = 100;
-    private static final int FEWEST_YIELDS = 100;
+    private static final int FEWEST_TRIES = 200;
+    private static final long LONGEST_SPIN_NANOS = 50_000;
     private static final long PATIENCE_NANOS = 200_000_000;
 
     private static final AtomicIntegerFieldUpdater<Turnstile> TAKEN =
@@ -34,17 +35,22 @@ public class Turnstile {
         TAKEN.lazySet(this, 0);
     }
 
-    /** Time alone is no sign of a lost turn: a virtual thread may have spent all of it waiting for a carrier. */
+    /**
+     * Time alone is no sign of a lost turn: a virtual thread may have spent all of it waiting for a carrier. A framework's
+     * own kind of thread may be an event loop, which BlockHound forbids to yield. That one soon goes on to the monitor,
+     * where a platform thread does no harm by queueing.
+     */
     @SuppressWarnings("ThreadPriorityCheck") // parking would use up a permit that the caller may be counting on
     private void awaitTurn() {
         long start = System.nanoTime();
+        boolean mayYield = Thread.currentThread().getClass().getClassLoader() == null;
         for (int tries = 0; taken != 0 || !TAKEN.compareAndSet(this, 0, 1); tries++) {
-            if (tries < SPINS) {
-                Thread.onSpinWait();
-            } else if (tries < SPINS + FEWEST_YIELDS || System.nanoTime() - start < PATIENCE_NANOS) {
-                Thread.yield();
-            } else {
+            long waited = System.nanoTime() - start;
+            if (mayYield ? waited > PATIENCE_NANOS && tries > FEWEST_TRIES : waited > LONGEST_SPIN_NANOS) {
                 return;
+            }
+            if (mayYield && tries > SPINS) {
+                Thread.yield();
             }
         }
     }
